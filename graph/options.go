@@ -1,0 +1,68 @@
+package graph
+
+import (
+	"fmt"
+
+	"github.com/cryptgraph/cryptgraph/internal/format"
+)
+
+// An Option overrides what a file states, or settles what it leaves open.
+type Option func(*settings)
+
+type settings struct {
+	format.Options
+	directed *bool
+	vertices string
+	merge    MergeRule
+}
+
+func newSettings(opts []Option) (settings, error) {
+	var s settings
+	for _, opt := range opts {
+		opt(&s)
+	}
+	switch s.merge {
+	case "", MergeSum, MergeMin, MergeMax:
+		return s, nil
+	}
+	return s, fmt.Errorf("unknown merge rule %s; use --merge sum|min|max", format.Quote(string(s.merge)))
+}
+
+// Directed says whether edges have a direction. Without it, a file that does
+// not say is read as directed.
+func Directed(directed bool) Option { return func(s *settings) { s.directed = &directed } }
+
+// Weighted(false) ignores weights. Weighted(true) makes it an error if the
+// file has none.
+func Weighted(weighted bool) Option { return func(s *settings) { s.Weighted = &weighted } }
+
+// Bipartite says whether each edge joins two parts. In an edge list the two
+// columns, and in a matrix the rows and columns, are then separate name spaces.
+func Bipartite(bipartite bool) Option { return func(s *settings) { s.Bipartite = &bipartite } }
+
+// VerticesFile names a file that lists every vertex, one a line, so that
+// vertices without edges are kept.
+func VerticesFile(path string) Option { return func(s *settings) { s.vertices = path } }
+
+// Format names the file's format in place of detection.
+func Format(name string) Option { return func(s *settings) { s.Format = name } }
+
+// Columns names the columns of an edge table, each by its header or by its
+// number from 1. An empty string leaves that column to detection.
+func Columns(source, target, weight string) Option {
+	return func(s *settings) { s.Source, s.Target, s.Weight = source, target, weight }
+}
+
+// A MergeRule combines the weights of a repeated edge.
+type MergeRule string
+
+// The merge rules.
+const (
+	MergeSum MergeRule = "sum"
+	MergeMin MergeRule = "min"
+	MergeMax MergeRule = "max"
+)
+
+// Merge sets the rule for repeated edges with weights; see [Graph.CheckWeights].
+// The empty rule is the same as none.
+func Merge(rule MergeRule) Option { return func(s *settings) { s.merge = rule } }

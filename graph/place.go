@@ -1,0 +1,105 @@
+package graph
+
+import (
+	"fmt"
+
+	"github.com/cryptgraph/cryptgraph/internal/format"
+)
+
+// placement maps a listing's vertices to positions. Only in a bipartite graph
+// does it matter at which end of an edge an identifier stands; there -1 means
+// that it is not in that part.
+type placement struct{ first, second []int32 }
+
+// place orders the vertices of l and stores them in g.
+func (g *Graph) place(l *format.Listing) (placement, error) {
+	if !g.kind.Bipartite {
+		all := g.appendPart(l, func(int) bool { return true })
+		g.first = len(g.ids)
+		return placement{all, all}, nil
+	}
+	parts, err := partition(l)
+	if err != nil {
+		return placement{}, err
+	}
+	var p placement
+	p.first = g.appendPart(l, func(v int) bool { return parts[v]&format.First != 0 })
+	g.first = len(g.ids)
+	p.second = g.appendPart(l, func(v int) bool { return parts[v]&format.Second != 0 })
+	return p, nil
+}
+
+// appendPart appends the chosen vertices in order and returns their positions.
+func (g *Graph) appendPart(l *format.Listing, chosen func(v int) bool) []int32 {
+	positions := make([]int32, len(l.IDs))
+	members := make([]int32, 0, len(l.IDs))
+	labelled := false
+	for v, id := range l.IDs {
+		positions[v] = -1
+		if chosen(v) {
+			members = append(members, int32(v)) //nolint:gosec // at most format.MaxVertices
+		}
+		labelled = labelled || v < len(l.Labels) && l.Labels[v] != "" && l.Labels[v] != id
+	}
+	sortByID(members, l.IDs)
+	for _, v := range members {
+		positions[v] = int32(len(g.ids)) //nolint:gosec // at most twice format.MaxVertices
+		g.ids = append(g.ids, l.IDs[v])
+		if labelled {
+			label := ""
+			if int(v) < len(l.Labels) {
+				label = l.Labels[v]
+			}
+			g.labels = append(g.labels, label)
+		}
+	}
+	return positions
+}
+
+// partition says which parts each identifier is in: those that the file gives
+// it, or else the first for a source and the second for a target.
+func partition(l *format.Listing) ([]format.Part, error) {
+	parts := make([]format.Part, len(l.IDs))
+	copy(parts, l.Parts)
+	for r := range l.Records() {
+		if !l.Declared {
+			parts[r.From] |= format.First
+			parts[r.To] |= format.Second
+			continue
+		}
+		if parts[r.From] == 0 {
+			parts[r.From] = format.First
+			if parts[r.To] == format.First {
+				parts[r.From] = format.Second
+			}
+		}
+		if parts[r.To] == 0 {
+			parts[r.To] = (format.First | format.Second) &^ parts[r.From]
+		}
+		if parts[r.From] == parts[r.To] {
+			return nil, fmt.Errorf("%sthe edge from %s to %s stays within one part; give each vertex a \"bipartite\" attribute of 0 or 1, or use --bipartite=false",
+				linePrefix(r.Line), format.Quote(l.IDs[r.From]), format.Quote(l.IDs[r.To]))
+		}
+	}
+	for v, p := range parts {
+		if p == 0 {
+			parts[v] = format.First
+		}
+	}
+	return parts, nil
+}
+
+// ends returns the positions of a record's source and target.
+func (p placement) ends(r *format.Record) (from, to int32) {
+	if p.first[r.From] < 0 || p.second[r.To] < 0 {
+		return p.second[r.From], p.first[r.To]
+	}
+	return p.first[r.From], p.second[r.To]
+}
+
+func linePrefix(line int32) string {
+	if line == 0 {
+		return ""
+	}
+	return fmt.Sprintf("line %d: ", line)
+}
