@@ -1,0 +1,124 @@
+package kernel
+
+const (
+	// maxTerms products, each adding less than 2^52 to a low half, keep that
+	// half below 2^63 and the high half below 2^59.
+	maxTerms = 2047
+	halfBits = 52
+	halfMask = 1<<halfBits - 1
+	// Parts is the number of polynomials in a product of two ciphertexts.
+	Parts = 4
+)
+
+// A Run is the same chunk of several ciphertexts: term i starts at word
+// i·Stride of C0 and C1.
+type Run struct {
+	C0, C1 []uint64
+	Stride int
+}
+
+// From returns the run that starts at term first and takes every step-th term.
+func (r Run) From(first, step int) Run {
+	out := Run{C0: r.C0[first*r.Stride:], Stride: step * r.Stride}
+	if r.C1 != nil {
+		out.C1 = r.C1[first*r.Stride:]
+	}
+	return out
+}
+
+func (r Run) holds(terms int) bool {
+	end := (terms-1)*r.Stride + ChunkWords
+	return r.Stride >= 0 && len(r.C0) >= end && (r.C1 == nil || len(r.C1) >= end)
+}
+
+// halves is an unreduced chunk: word i is hi[i]·2^52 + lo[i].
+type halves struct{ lo, hi Chunk }
+
+// An Accumulator sums products of ciphertexts over one chunk, and reduces only
+// when it must. Its parts are a0·b0, a1·b0, a0·b1 and a1·b1. The zero value is
+// an empty sum.
+type Accumulator struct {
+	parts [Parts]halves
+	terms int
+	_     [lanes - 1]uint64 // keeps a slice of accumulators on cache lines
+}
+
+// Products describes a sum of products of ciphertexts.
+type Products struct {
+	Terms int
+	// B.C1 may be nil, for plaintexts, which leaves the last two parts alone.
+	A, B Run
+	// Shuffle, if set, is applied to each term of B.
+	Shuffle Shuffle
+	// Ahead is memory that the caller needs soon. The assembly fetches one
+	// chunk of it for each term, so that it arrives during the arithmetic.
+	Ahead []uint64
+}
+
+var unshuffled = Rotation(0).Within(0)
+
+// Accumulate adds the products to acc.
+func (m *Modulus) Accumulate(acc *Accumulator, p *Products) {
+	if p.Terms < 1 || p.Terms >= maxTerms || p.A.C1 == nil || !p.A.holds(p.Terms) || !p.B.holds(p.Terms) {
+		panic("kernel: runs do not hold the terms")
+	}
+	if acc.terms+p.Terms > maxTerms {
+		for i := range acc.parts {
+			var reduced Chunk
+			drain(m, &reduced, &acc.parts[i])
+			acc.parts[i].lo = reduced
+		}
+		acc.terms = 1
+	}
+	acc.terms += p.Terms
+	accumulate(&acc.parts, p)
+}
+
+func accumulateGo(parts *[Parts]halves, p *Products) {
+	shuffle := p.Shuffle
+	if shuffle.source == nil {
+		shuffle = unshuffled
+	}
+	accumulatePair(&parts[0], &parts[1], p, p.B.C0, shuffle)
+	if p.B.C1 != nil {
+		accumulatePair(&parts[2], &parts[3], p, p.B.C1, shuffle)
+	}
+}
+
+// accumulatePair adds the products of both polynomials of p.A with b.
+func accumulatePair(part0, part1 *halves, p *Products, b []uint64, shuffle Shuffle) {
+	a0, a1 := p.A.C0, p.A.C1
+	for w, source := range shuffle.source {
+		var sum0, sum1 wide
+		i, j := w, int(source%ChunkWords)
+		for range p.Terms {
+			sum0 = sum0.plusProduct(a0[i], b[j])
+			sum1 = sum1.plusProduct(a1[i], b[j])
+			i, j = i+p.A.Stride, j+p.B.Stride
+		}
+		part0.add(w, sum0)
+		part1.add(w, sum1)
+	}
+}
+
+func (h *halves) add(w int, x wide) {
+	h.lo[w] += x.lo & halfMask
+	h.hi[w] += x.hi<<(64-halfBits) | x.lo>>halfBits
+}
+
+// Drain reduces the first len(out) parts of acc into out, and empties acc. Any
+// other part must not have been added to.
+func (m *Modulus) Drain(acc *Accumulator, out ...*Chunk) {
+	for i, chunk := range out {
+		drain(m, chunk, &acc.parts[i])
+	}
+	acc.terms = 0
+}
+
+func drainGo(m *Modulus, out *Chunk, h *halves) {
+	for w := range out {
+		hi := h.hi[w] + h.lo[w]>>halfBits
+		out[w] = m.reduceWide(hi>>(64-halfBits), hi<<halfBits|h.lo[w]&halfMask)
+	}
+	*h = halves{}
+}

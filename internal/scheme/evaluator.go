@@ -1,0 +1,113 @@
+package scheme
+
+import (
+	"maps"
+	"slices"
+)
+
+// An Evaluator does the operations that need evaluation keys. It is safe for
+// concurrent use.
+type Evaluator struct {
+	relinearization *SwitchKey
+	rotations       map[int]*SwitchKey
+	// firstHop starts the shortest chain of keys that adds up to each step.
+	firstHop [Slots]uint16
+}
+
+// NewEvaluator returns an evaluator with the given rotation keys, by their step
+// between 1 and Slots-1. Step 1 must be among them, so that every rotation is
+// some chain of keys.
+func NewEvaluator(relinearization *SwitchKey, rotations map[int]*SwitchKey) *Evaluator {
+	e := &Evaluator{relinearization: relinearization, rotations: rotations}
+	hops := slices.Sorted(maps.Keys(rotations))
+	queue := make([]int, 1, Slots)
+	for i := 0; i < len(queue); i++ {
+		for _, hop := range hops {
+			if step := Step(queue[i] + hop); step != 0 && e.firstHop[step] == 0 {
+				e.firstHop[step] = uint16(hop)
+				queue = append(queue, step)
+			}
+		}
+	}
+	return e
+}
+
+// Step returns the rotation between 0 and Slots-1 that equals step.
+func Step(step int) int { return step & (Slots - 1) }
+
+// Switches returns the number of key switches that a rotation takes.
+func (e *Evaluator) Switches(step int) int {
+	n := 0
+	for step = Step(step); step != 0; step = Step(step - int(e.firstHop[step])) {
+		n++
+	}
+	return n
+}
+
+// Relinearize turns q, which it owns, into a ciphertext.
+func (e *Evaluator) Relinearize(q Quadratic) Ciphertext {
+	d := decompose(q.C2)
+	out := d.times(e.relinearization)
+	d.release()
+	q.C2.Release()
+	out.divide(special)
+	out.Absorb(Ciphertext{q.C0, q.C1})
+	return out
+}
+
+// Rotate moves slot i+step of c to slot i.
+func (e *Evaluator) Rotate(c *Ciphertext, step int) {
+	for step = Step(step); step != 0; {
+		hop := int(e.firstHop[step])
+		h := Hoist(*c)
+		*c = e.hop(&h, hop)
+		h.Release()
+		step = Step(step - hop)
+	}
+}
+
+// A Hoisted is a ciphertext with the work done that all its rotations share.
+type Hoisted struct {
+	source Ciphertext
+	digits digits
+}
+
+// Hoist prepares c, which it owns, for several rotations.
+func Hoist(c Ciphertext) Hoisted { return Hoisted{c, decompose(c.C1)} }
+
+// Release returns the memory of h to the pool.
+func (h *Hoisted) Release() {
+	h.digits.release()
+	h.source.Release()
+}
+
+// Rotated returns a rotation of h. It may be called concurrently on one h.
+func (e *Evaluator) Rotated(h *Hoisted, step int) Ciphertext {
+	if Step(step) == 0 {
+		return h.source.permuted(0)
+	}
+	hop := int(e.firstHop[Step(step)])
+	out := e.hop(h, hop)
+	e.Rotate(&out, step-hop)
+	return out
+}
+
+// hop rotates by a step that has its own key.
+func (e *Evaluator) hop(h *Hoisted, step int) Ciphertext {
+	switched := h.digits.times(e.rotations[step])
+	defer func() { switched.Release() }()
+	switched.divide(special)
+	switched.C0.Add(h.source.C0)
+	return switched.permuted(step)
+}
+
+// Fold replaces c by the sum of its rotations by 0, step, 2·step and so on: count
+// of them, a power of two.
+func (e *Evaluator) Fold(c *Ciphertext, step, count int) {
+	for ; count > 1; step, count = 2*step, count/2 {
+		h := Hoist(*c)
+		rotated := e.Rotated(&h, step)
+		h.digits.release()
+		c.Absorb(rotated)
+	}
+}

@@ -1,0 +1,172 @@
+package scheme
+
+import (
+	"errors"
+	"io"
+
+	"github.com/tuneinsight/lattigo/v5/core/rlwe"
+
+	"github.com/cryptgraph/cryptgraph/internal/kernel"
+)
+
+const (
+	keyLimbs = MaxPrimes * (MaxPrimes + 1) // in each half of a key
+
+	// SwitchKeyMemory is the size of a SwitchKey in memory.
+	SwitchKeyMemory = 2 * keyLimbs * Slots * 8
+	// SwitchKeyWire is the size of a stored SwitchKey.
+	SwitchKeyWire = kernel.SeedBytes + keyLimbs*Slots*kernel.Bits/8
+)
+
+// ErrCoefficient reports stored data that no encryption can have produced.
+var ErrCoefficient = errors.New("a coefficient is out of range: the data is damaged")
+
+// gadget has a limb for each prime, the special one included, and each digit.
+type gadget [MaxPrimes + 1][MaxPrimes]*kernel.Limb
+
+// A SwitchKey turns a polynomial that multiplies some function of the secret into
+// an ordinary ciphertext. It is public.
+type SwitchKey struct {
+	seed   kernel.Seed
+	c0, c1 gadget // c1 is the stream of the seed
+}
+
+func expandKey(stream *kernel.Stream) *SwitchKey {
+	k := &SwitchKey{seed: stream.Seed()}
+	for j := range k.c1 {
+		for digit := range MaxPrimes {
+			k.c0[j][digit], k.c1[j][digit] = new(kernel.Limb), new(kernel.Limb)
+			stream.Read(k.c1[j][digit][:], (j*MaxPrimes+digit)*Slots, nil)
+		}
+	}
+	return k
+}
+
+// RelinearizationKey returns the key that removes the square of the secret.
+func (s *Secret) RelinearizationKey() *SwitchKey {
+	return s.switchKey(func(g rlwe.KeyGenerator) rlwe.GadgetCiphertext {
+		return g.GenRelinearizationKeyNew(s.key()).GadgetCiphertext
+	})
+}
+
+// RotationKey returns the key that moves slot i+step to slot i.
+func (s *Secret) RotationKey(step int) *SwitchKey {
+	return s.switchKey(func(g rlwe.KeyGenerator) rlwe.GadgetCiphertext {
+		return g.GenGaloisKeyNew(tables().params.GaloisElement(step), s.key()).GadgetCiphertext
+	})
+}
+
+// switchKey has Lattigo generate a key around a seeded half. Lattigo keeps keys
+// multiplied by 2^64 and we do not, so both halves are converted on the way.
+func (s *Secret) switchKey(generate func(rlwe.KeyGenerator) rlwe.GadgetCiphertext) *SwitchKey {
+	params := tables().params
+	k := expandKey(NewStream(MaxPrimes, len(primes)))
+	var uniform [MaxPrimes]Poly
+	for digit := range uniform {
+		for j := range primes {
+			uniform[digit][j] = k.c0[j][digit] // free until the key is made
+			subRing(params, j).MForm(k.c1[j][digit][:], uniform[digit][j][:])
+		}
+	}
+	t := s.tools.Get().(*toolkit)
+	defer s.tools.Put(t)
+	t.supply(uniform[:]...)
+	made := generate(rlwe.KeyGenerator{Encryptor: t.encryptor})
+	for digit := range MaxPrimes {
+		for j := range primes {
+			subRing(params, j).IMForm(lattigoLimb(made.Value[digit][0][0], j), k.c0[j][digit][:])
+		}
+	}
+	return k
+}
+
+// Encode writes the SwitchKeyWire bytes of k.
+func (k *SwitchKey) Encode(w io.Writer) error {
+	if _, err := w.Write(k.seed[:]); err != nil {
+		return err
+	}
+	packed := make([]byte, kernel.PackedBytes(Slots))
+	for j := range k.c0 {
+		for _, limb := range k.c0[j] {
+			kernel.Pack(packed, limb[:])
+			if _, err := w.Write(packed); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// DecodeSwitchKey undoes Encode.
+func DecodeSwitchKey(r io.Reader) (*SwitchKey, error) {
+	var seed kernel.Seed
+	if _, err := io.ReadFull(r, seed[:]); err != nil {
+		return nil, err
+	}
+	k := expandKey(kernel.NewStream(seed))
+	packed := make([]byte, kernel.PackedBytes(Slots))
+	for j := range k.c0 {
+		for _, limb := range k.c0[j] {
+			if _, err := io.ReadFull(r, packed); err != nil {
+				return nil, err
+			}
+			if !Modulus(j).Unpack(limb[:], packed) {
+				return nil, ErrCoefficient
+			}
+		}
+	}
+	return k, nil
+}
+
+// digits is a polynomial split into one small polynomial for each of its primes.
+// The split is half the cost of a key switch, and serves any number of keys.
+type digits struct {
+	count int
+	limbs gadget // limbs[i][i] is borrowed from the polynomial
+}
+
+func decompose(p Poly) digits {
+	t, d := tables(), digits{count: p.Primes()}
+	coefficients := newLimb()
+	defer limbs.Put(coefficients)
+	for digit, limb := range p[:d.count] {
+		from := t.moduli[digit]
+		from.INTT(coefficients, limb)
+		d.limbs[digit][digit] = limb
+		for j, m := range t.moduli {
+			if j != digit && (j < d.count || j == special) {
+				lifted := newLimb()
+				m.Lift(lifted, coefficients, from, primes[digit]/2)
+				m.NTT(lifted, lifted)
+				d.limbs[j][digit] = lifted
+			}
+		}
+	}
+	return d
+}
+
+func (d *digits) release() {
+	for j := range d.limbs {
+		for digit, limb := range d.limbs[j] {
+			if limb != nil && j != digit {
+				limbs.Put(limb)
+			}
+		}
+	}
+}
+
+// times returns the switched polynomial, still multiplied by the special prime.
+func (d *digits) times(k *SwitchKey) Ciphertext {
+	return Ciphertext{d.dot(&k.c0), d.dot(&k.c1)}
+}
+
+func (d *digits) dot(half *gadget) Poly {
+	var out Poly
+	for j := range out {
+		if d.limbs[j][0] != nil {
+			out[j] = newLimb()
+			Modulus(j).Dot(out[j], d.limbs[j][:d.count], half[j][:d.count])
+		}
+	}
+	return out
+}
