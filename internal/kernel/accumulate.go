@@ -50,12 +50,19 @@ type Products struct {
 	A, B Run
 	// Shuffle, if set, is applied to each term of B.
 	Shuffle Shuffle
-	// Ahead is memory that the caller needs soon. The assembly fetches one
+	// Ahead is memory that the caller needs soon. The assembly fetches half a
 	// chunk of it for each term, so that it arrives during the arithmetic.
 	Ahead []uint64
 }
 
 var unshuffled = Rotation(0).Within(0)
+
+func (p *Products) shuffle() *[ChunkWords]uint16 {
+	if p.Shuffle.source == nil {
+		return unshuffled.source
+	}
+	return p.Shuffle.source
+}
 
 // Accumulate adds the products to acc.
 func (m *Modulus) Accumulate(acc *Accumulator, p *Products) {
@@ -75,20 +82,16 @@ func (m *Modulus) Accumulate(acc *Accumulator, p *Products) {
 }
 
 func accumulateGo(parts *[Parts]halves, p *Products) {
-	shuffle := p.Shuffle
-	if shuffle.source == nil {
-		shuffle = unshuffled
-	}
-	accumulatePair(&parts[0], &parts[1], p, p.B.C0, shuffle)
+	accumulatePair(&parts[0], &parts[1], p, p.B.C0)
 	if p.B.C1 != nil {
-		accumulatePair(&parts[2], &parts[3], p, p.B.C1, shuffle)
+		accumulatePair(&parts[2], &parts[3], p, p.B.C1)
 	}
 }
 
 // accumulatePair adds the products of both polynomials of p.A with b.
-func accumulatePair(part0, part1 *halves, p *Products, b []uint64, shuffle Shuffle) {
+func accumulatePair(part0, part1 *halves, p *Products, b []uint64) {
 	a0, a1 := p.A.C0, p.A.C1
-	for w, source := range shuffle.source {
+	for w, source := range p.shuffle() {
 		var sum0, sum1 wide
 		i, j := w, int(source%ChunkWords)
 		for range p.Terms {

@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package kernel
 
 const hasAVX512 = false
@@ -12,5 +14,6 @@ func inverse(m *Modulus, out, a *Limb)                      { inverseGo(m, out, 
 func permute(out, a *Limb, source *[N]uint16)               { permuteGo(out, a, source) }
 func accumulate(parts *[Parts]halves, p *Products)          { accumulateGo(parts, p) }
 func drain(m *Modulus, out *Chunk, h *halves)               { drainGo(m, out, h) }
+func schedule(*Stream)                                      {}
 func expand(s *Stream, out []uint64, at uint64, _ []uint64) { expandGo(s, out, at) }
 func unpack(out []uint64, packed []byte) uint64             { return unpackGo(out, packed) }

@@ -13,6 +13,8 @@ package kernel
 
 import "sync/atomic"
 
+//go:generate go run -C _gen . -out ../avx512_amd64.s -stubs ../avx512_amd64.go -pkg kernel
+
 const (
 	// LogN is the base-2 logarithm of N.
 	LogN = 13

@@ -14,6 +14,8 @@ const maxGap = 1 << 22
 type Modulus struct {
 	q, gap uint64
 	ring   *ring.SubRing
+	// The assembly's tables, which are nil on a processor that cannot use them.
+	forward, inverse *transformTable
 }
 
 // NewModulus prepares the prime of a conjugate-invariant ring of degree N.
@@ -22,7 +24,12 @@ func NewModulus(r *ring.SubRing) *Modulus {
 	if gap >= maxGap || r.N != N || r.NthRoot != 4*N {
 		panic("kernel: unsupported ring")
 	}
-	return &Modulus{q: r.Modulus, gap: gap, ring: r}
+	m := &Modulus{q: r.Modulus, gap: gap, ring: r}
+	if hasAVX512 {
+		m.forward = m.newTransformTable(r.RootsForward, 1)
+		m.inverse = m.newTransformTable(r.RootsBackward, m.Inverse(2*N))
+	}
+	return m
 }
 
 // Prime returns q.

@@ -10,3 +10,35 @@ func (m *Modulus) INTT(out, a *Limb) { inverse(m, out, a) }
 func forwardGo(m *Modulus, out, a *Limb) { m.ring.NTT(a[:], out[:]) }
 
 func inverseGo(m *Modulus, out, a *Limb) { m.ring.INTT(a[:], out[:]) }
+
+// A transformTable is one direction's roots of unity. Entry h+i is for group i of
+// the stage with h groups. Entry 0 scales the result, and is folded into entry 1.
+type transformTable struct {
+	quotients [N]uint64
+	roots     [N / lanes]uint64 // the assembly derives the rest from quotients
+	// twist is the square root of -1 that ties coefficient j to coefficient N-j.
+	twist, twistQuotient uint64
+}
+
+// newTransformTable converts Lattigo's roots, which are multiplied by 2^64 and
+// are for a ring of twice the degree, of which this one uses the left half.
+func (m *Modulus) newTransformTable(lattigo []uint64, scale uint64) *transformTable {
+	t := new(transformTable)
+	plain := m.Inverse(m.Pow(2, 64))
+	set := func(i int, root uint64) {
+		t.quotients[i] = m.quotient(root, halfBits)
+		if i < len(t.roots) {
+			t.roots[i] = root
+		}
+	}
+	for h := 1; h < N; h *= 2 {
+		for i := range h {
+			set(h+i, m.Mul(lattigo[2*h+i], plain))
+		}
+	}
+	set(0, scale)
+	set(1, m.Mul(t.roots[1], scale))
+	t.twist = m.Mul(lattigo[1], plain)
+	t.twistQuotient = m.quotient(t.twist, halfBits)
+	return t
+}

@@ -2,9 +2,6 @@ package kernel
 
 import "math/bits"
 
-// maxDotTerms keeps a sum of products below 2^111, which reduction can take.
-const maxDotTerms = 2048
-
 // Add sets out to a + b.
 func (m *Modulus) Add(out, a, b []uint64) {
 	checkLengths(out, a, b)
@@ -61,7 +58,7 @@ func liftGo(out, a *Limb, firstNegative, shift uint64) {
 
 // Dot sets out to the sum of the pointwise products a[i]·b[i].
 func (m *Modulus) Dot(out *Limb, a, b []*Limb) {
-	if len(a) != len(b) || len(a) == 0 || len(a) > maxDotTerms {
+	if len(a) != len(b) || len(a) == 0 || len(a) > maxTerms {
 		panic("kernel: wrong number of terms")
 	}
 	dot(m, out, a, b)

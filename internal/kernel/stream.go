@@ -10,6 +10,8 @@ import (
 // SeedBytes is the length of a Seed.
 const SeedBytes = 16
 
+const roundKeyBytes = 11 * aes.BlockSize
+
 // A Seed is the public key of a Stream.
 type Seed [SeedBytes]byte
 
@@ -19,6 +21,7 @@ type Seed [SeedBytes]byte
 type Stream struct {
 	seed  Seed
 	block cipher.Block
+	keys  [roundKeyBytes]byte // for the assembly
 }
 
 // NewStream returns the stream of a seed.
@@ -27,7 +30,9 @@ func NewStream(seed Seed) *Stream {
 	if err != nil {
 		panic(err) // only for a wrong key length
 	}
-	return &Stream{seed: seed, block: block}
+	s := &Stream{seed: seed, block: block}
+	schedule(s)
+	return s
 }
 
 // Seed returns the seed of s.

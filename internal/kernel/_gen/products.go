@@ -1,0 +1,105 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+func products() {
+	function("dotAVX512", "func(out *uint64, a, b **uint64, terms int, q uint64)", dot)
+	const signature = "func(parts, a0, a1, b0, b1 *uint64, strideA, strideB, terms int, source *uint16, ahead *uint64)"
+	function("accumulateAVX512", signature, func() { accumulate([]string{"b0", "b1"}, false) })
+	function("accumulateShuffledAVX512", signature, func() { accumulate([]string{"b0", "b1"}, true) })
+	function("accumulatePlainAVX512", signature, func() { accumulate([]string{"b0"}, true) })
+	function("drainAVX512", "func(out, part *uint64, q uint64)", func() {
+		part, f, empty := argument("part"), newFolder(), zero()
+		fill(U32(chunkBytes), func(i reg.Register) vector {
+			lo, hi := indexed(part, i), indexed(part, i).Offset(chunkBytes)
+			s := sum{load(lo), load(hi)}
+			VMOVDQU64(empty, lo)
+			VMOVDQU64(empty, hi)
+			return f.reduce(s)
+		})
+	})
+}
+
+// dot works on several vectors at a time, to pay for each pointer less often. It
+// fetches b ahead, because that is a key, which is seldom in cache.
+func dot() {
+	const width, lead = 4, 2048
+	out, a, b, terms, f := argument("out"), argument("a"), argument("b"), argument("terms"), newFolder()
+	loop(U32(limbBytes), width*vectorBytes, func(i reg.Register) {
+		var sums [width]sum
+		for v := range sums {
+			sums[v] = sum{zero(), zero()}
+		}
+		loop(terms, 1, func(t reg.Register) {
+			x := indexed(clone(Mem{Base: a, Index: t, Scale: wordBytes}), i)
+			y := indexed(clone(Mem{Base: b, Index: t, Scale: wordBytes}), i)
+			for v, s := range sums {
+				PREFETCHT0(y.Offset(lead + v*vectorBytes))
+				s.addProduct(load(x.Offset(v*vectorBytes)), load(y.Offset(v*vectorBytes)))
+			}
+		})
+		for v, s := range sums {
+			VMOVDQU64(f.reduce(s), indexed(out, i).Offset(v*vectorBytes))
+		}
+	})
+}
+
+// accumulate keeps one vector of every part in registers while it runs through
+// the terms. The arguments named in right are the polynomials of the second factor.
+func accumulate(right []string, shuffled bool) {
+	parts, ahead, source := argument("parts"), argument("ahead"), argument("source")
+	strideA, strideB := stackSlot("strideA"), stackSlot("strideB")
+	left := []reg.Register{argument("a0"), argument("a1")}
+	var others []reg.Register
+	for _, name := range right {
+		others = append(others, argument(name))
+	}
+	loop(U32(chunkBytes), vectorBytes, func(i reg.Register) {
+		home := func(part int) Mem { return indexed(parts, i).Offset(2 * part * chunkBytes) }
+		sums := make([]sum, len(left)*len(others))
+		for part := range sums {
+			sums[part] = sum{load(home(part)), load(home(part).Offset(chunkBytes))}
+		}
+		var order vector
+		offsetA, offsetB := clone(i), reg.Register(nil)
+		if shuffled {
+			offsetB, order = nextShuffle(source, chunkWords)
+		} else {
+			offsetB = clone(i)
+		}
+		loop(stackSlot("terms"), 1, func(reg.Register) {
+			PREFETCHT1(at(ahead, 0))
+			advance(ahead, vectorBytes/2)
+			a0, a1 := load(indexed(left[0], offsetA)), load(indexed(left[1], offsetA))
+			for n, base := range others {
+				var b vector
+				if shuffled {
+					b = apply(VPERMQ, indexed(base, offsetB), order)
+				} else {
+					b = load(indexed(base, offsetB))
+				}
+				sums[2*n].addProduct(a0, b)
+				sums[2*n+1].addProduct(a1, b)
+			}
+			ADDQ(strideA, offsetA)
+			ADDQ(strideB, offsetB)
+		})
+		for part, s := range sums {
+			VMOVDQU64(s.lo, home(part))
+			VMOVDQU64(s.hi, home(part).Offset(chunkBytes))
+		}
+	})
+}
+
+// stackSlot is an argument left in memory, where registers are short.
+func stackSlot(name string) Mem {
+	slot, err := Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return slot.Addr
+}

@@ -1,0 +1,319 @@
+package kernel
+
+import (
+	"crypto/aes"
+	"encoding/binary"
+	"math/big"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/tuneinsight/lattigo/v5/ring"
+	"pgregory.net/rapid"
+)
+
+// testRing has the primes nearest to and furthest from 2^50 that a Modulus takes.
+var testRing = sync.OnceValue(func() *ring.Ring {
+	var primes []uint64
+	for gap := uint64(4*N - 1); gap < maxGap; gap += 4 * N {
+		if ring.IsPrime(1<<Bits - gap) {
+			primes = append(primes, 1<<Bits-gap)
+		}
+	}
+	r, err := ring.NewRingConjugateInvariant(N, []uint64{primes[0], primes[len(primes)-1]})
+	if err != nil {
+		panic(err)
+	}
+	return r
+})
+
+// eachKernel runs a test with the processor's kernels, and with the portable ones.
+func eachKernel(t *testing.T, test func(t *testing.T, m *Modulus)) {
+	t.Helper()
+	run := func(t *testing.T) {
+		for _, r := range testRing().SubRings {
+			test(t, NewModulus(r))
+		}
+	}
+	if accelerated() {
+		t.Run(Name(), run)
+	}
+	defer UsePortable()()
+	t.Run(Name(), run)
+}
+
+func limbOf(word func(i int) uint64) *Limb {
+	l := new(Limb)
+	for i := range l {
+		l[i] = word(i)
+	}
+	return l
+}
+
+// samples returns random limbs and ones made of the extreme residues.
+func samples(q uint64) []*Limb {
+	random := rand.New(rand.NewPCG(q, 1))
+	edges := []uint64{0, 1, q/2 - 1, q / 2, q/2 + 1, q - 2, q - 1}
+	return []*Limb{
+		limbOf(func(int) uint64 { return random.Uint64N(q) }),
+		limbOf(func(int) uint64 { return random.Uint64N(q) }),
+		limbOf(func(int) uint64 { return edges[random.IntN(len(edges))] }),
+		limbOf(func(i int) uint64 { return uint64(i%2) * (q - 1) }),
+		limbOf(func(int) uint64 { return q - 1 }),
+		new(Limb),
+	}
+}
+
+func same(t *testing.T, what string, got, want []uint64) {
+	t.Helper()
+	for i := range want {
+		if got[i] != want[i] {
+			t.Fatalf("%s: word %d is %d, want %d", what, i, got[i], want[i])
+		}
+	}
+}
+
+func TestTransformsMatchLattigo(t *testing.T) {
+	eachKernel(t, func(t *testing.T, m *Modulus) {
+		for _, a := range samples(m.q) {
+			var got, want Limb
+			m.ring.NTT(a[:], want[:])
+			m.NTT(&got, a)
+			same(t, "NTT", got[:], want[:])
+			m.INTT(&got, &got)
+			same(t, "INTT in place", got[:], a[:])
+			m.ring.INTT(a[:], want[:])
+			m.INTT(&got, a)
+			same(t, "INTT", got[:], want[:])
+			m.NTT(&got, &got)
+			same(t, "NTT in place", got[:], a[:])
+		}
+	})
+}
+
+func TestPointwiseMatchesLattigo(t *testing.T) {
+	eachKernel(t, func(t *testing.T, m *Modulus) {
+		all := samples(m.q)
+		for _, a := range all {
+			for _, b := range all {
+				var got, want Limb
+				k := b[1]
+				factor := limbOf(func(int) uint64 { return k })
+				m.Add(got[:], a[:], b[:])
+				m.ring.Add(a[:], b[:], want[:])
+				same(t, "Add", got[:], want[:])
+				m.Scale(got[:], a[:], k)
+				m.ring.MulCoeffsBarrett(a[:], factor[:], want[:])
+				same(t, "Scale", got[:], want[:])
+				m.ScaleDifference(&got, a, b, k)
+				m.ring.Sub(a[:], b[:], want[:])
+				m.ring.MulCoeffsBarrett(want[:], factor[:], want[:])
+				same(t, "ScaleDifference", got[:], want[:])
+				m.Dot(&got, []*Limb{a, b, a}, []*Limb{b, b, a})
+				m.ring.MulCoeffsBarrett(a[:], b[:], want[:])
+				m.ring.MulCoeffsBarrettThenAdd(b[:], b[:], want[:])
+				m.ring.MulCoeffsBarrettThenAdd(a[:], a[:], want[:])
+				same(t, "Dot", got[:], want[:])
+			}
+		}
+	})
+}
+
+func TestLiftKeepsTheSignedValue(t *testing.T) {
+	eachKernel(t, func(t *testing.T, m *Modulus) {
+		for _, r := range testRing().SubRings {
+			from := NewModulus(r)
+			for _, a := range samples(from.q) {
+				var got Limb
+				m.Lift(&got, a, from, from.q/2)
+				want := limbOf(func(i int) uint64 {
+					if a[i] >= from.q/2 {
+						return m.q - (from.q - a[i])
+					}
+					return a[i]
+				})
+				same(t, "Lift", got[:], want[:])
+			}
+		}
+	})
+}
+
+func lattigoIndex(t *testing.T, step int) []uint64 {
+	t.Helper()
+	index, err := ring.AutomorphismNTTIndex(N, 4*N, ring.ModExp(5, uint64(step&(N-1)), 4*N))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return index
+}
+
+func TestRotationMatchesLattigo(t *testing.T) {
+	eachKernel(t, func(t *testing.T, _ *Modulus) {
+		for _, step := range []int{0, 1, 2, 7, 128, 4096, 8191, -16, 12345} {
+			var got Limb
+			Rotation(step).Apply(&got, limbOf(func(i int) uint64 { return uint64(i) }))
+			same(t, "Rotation", got[:], lattigoIndex(t, step))
+		}
+	})
+}
+
+// The sums are long enough to pass maxTerms twice, at the largest residue too.
+func TestAccumulateMatchesLattigo(t *testing.T) {
+	const terms, repeats, chunk = 60, 75, 5
+	eachKernel(t, func(t *testing.T, m *Modulus) {
+		all := samples(m.q)
+		for _, l := range [][4]*Limb{{all[0], all[1], all[2], all[0]}, {all[4], all[4], all[4], all[4]}} {
+			for variant, step := range []int{0, 3 * Chunks, -Chunks} {
+				p := Products{Terms: terms, A: Run{l[0][:], l[1][:], ChunkWords}.From(1, 2), B: Run{l[2][:], l[3][:], ChunkWords}}
+				if step != 0 {
+					p.Shuffle = Rotation(step).Within(chunk)
+				}
+				if variant == 2 {
+					p.B.C1 = nil
+				}
+				var acc Accumulator
+				for range repeats {
+					m.Accumulate(&acc, &p)
+				}
+				var got [Parts]Chunk
+				m.Drain(&acc, &got[0], &got[1], &got[2], &got[3])
+				index := lattigoIndex(t, step)[chunk*ChunkWords:]
+				for part := range got {
+					var want Chunk
+					for w := range want {
+						for i := 0; i < terms && (part < 2 || p.B.C1 != nil); i++ {
+							a, b := l[part%2][(1+2*i)*ChunkWords+w], l[2+part/2][i*ChunkWords+int(index[w])%ChunkWords]
+							want[w] = (want[w] + repeats*ring.BRed(a, b, m.q, m.ring.BRedConstant)) % m.q
+						}
+					}
+					same(t, "Accumulate", got[part][:], want[:])
+				}
+				if acc != (Accumulator{}) {
+					t.Fatal("Drain left something behind")
+				}
+			}
+		}
+	})
+}
+
+func TestDrainAtItsBounds(t *testing.T) {
+	eachKernel(t, func(t *testing.T, m *Modulus) {
+		random := rand.New(rand.NewPCG(3, 4))
+		var h halves
+		var got, want Chunk
+		for w := range want {
+			h.lo[w], h.hi[w] = 1<<63-1-random.Uint64N(1<<w/2+1), 1<<59-1-random.Uint64N(1<<w/32+1)
+			x := new(big.Int).Lsh(new(big.Int).SetUint64(h.hi[w]), halfBits)
+			want[w] = x.Add(x, new(big.Int).SetUint64(h.lo[w])).Mod(x, new(big.Int).SetUint64(m.q)).Uint64()
+		}
+		drain(m, &got, &h)
+		same(t, "drain", got[:], want[:])
+	})
+}
+
+func TestStreamIsCounterMode(t *testing.T) {
+	eachKernel(t, func(t *testing.T, _ *Modulus) {
+		rapid.Check(t, func(t *rapid.T) {
+			seed := Seed(rapid.SliceOfN(rapid.Byte(), SeedBytes, SeedBytes).Draw(t, "seed"))
+			position := 2 * rapid.IntRange(0, 1<<29).Draw(t, "block")
+			got := make([]uint64, ChunkWords*rapid.IntRange(1, 5).Draw(t, "chunks"))
+			NewStream(seed).Read(got, position, nil)
+			cipher, _ := aes.NewCipher(seed[:])
+			for i, word := range got {
+				var block [aes.BlockSize]byte
+				binary.BigEndian.PutUint64(block[8:], uint64(position+i)/2)
+				cipher.Encrypt(block[:], block[:])
+				if want := binary.LittleEndian.Uint64(block[i%2*8:]) % (1 << Bits); word != want {
+					t.Fatalf("word %d is %d, want %d", i, word, want)
+				}
+			}
+		})
+	})
+}
+
+func TestPackIsALittleEndianNumber(t *testing.T) {
+	eachKernel(t, func(t *testing.T, m *Modulus) {
+		rapid.Check(t, func(t *rapid.T) {
+			n := lanes * rapid.IntRange(1, 4).Draw(t, "registers")
+			words := rapid.SliceOfN(rapid.Uint64Range(0, m.q-1), n, n).Draw(t, "words")
+			words[rapid.IntRange(0, n-1).Draw(t, "place")] = rapid.SampledFrom([]uint64{m.q - 1, m.q, residueMask}).Draw(t, "edge")
+			number := new(big.Int)
+			for _, w := range slices.Backward(words) {
+				number.Lsh(number, Bits).Add(number, new(big.Int).SetUint64(w))
+			}
+			want := number.FillBytes(make([]byte, PackedBytes(n)))
+			slices.Reverse(want)
+			packed, back := make([]byte, len(want)), make([]uint64, n)
+			Pack(packed, words)
+			valid := m.Unpack(back, packed)
+			if !slices.Equal(packed, want) || !slices.Equal(back, words) || valid != (slices.Max(words) < m.q) {
+				t.Fatalf("packed %x, want %x; unpacked %v, valid %v", packed, want, back, valid)
+			}
+		})
+	})
+}
+
+func TestWrongLengthsPanic(t *testing.T) {
+	m, l := NewModulus(testRing().SubRings[0]), new(Limb)
+	short := Run{l[:ChunkWords], l[:ChunkWords], ChunkWords}
+	for name, call := range map[string]func(){
+		"Add":        func() { m.Add(l[:16], l[:8], l[:16]) },
+		"Scale":      func() { m.Scale(l[:7], l[:7], 1) },
+		"Dot":        func() { m.Dot(l, []*Limb{l}, nil) },
+		"Accumulate": func() { m.Accumulate(new(Accumulator), &Products{Terms: 2, A: short, B: short}) },
+		"Unpack":     func() { m.Unpack(l[:8], make([]byte, 49)) },
+		"Read":       func() { NewStream(Seed{}).Read(l[:8], 0, nil) },
+		"Apply":      func() { Rotation(1).Apply(l, l) },
+		"Within":     func() { Rotation(1).Within(0) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			defer func() {
+				if recover() == nil {
+					t.Error("no panic")
+				}
+			}()
+			call()
+		})
+	}
+}
+
+func BenchmarkKernels(b *testing.B) {
+	m := NewModulus(testRing().SubRings[0])
+	l, out, stream, acc := samples(m.q), new(Limb), NewStream(Seed{}), new(Accumulator)
+	packed := make([]byte, PackedBytes(N))
+	products := Products{Terms: 16, A: Run{l[0][:], l[1][:], ChunkWords}, B: Run{l[2][:], l[3][:], ChunkWords}, Shuffle: Rotation(512).Within(3)}
+	run := func(b *testing.B) {
+		for _, k := range []struct {
+			name string
+			call func()
+		}{
+			{"NTT", func() { m.NTT(out, l[0]) }},
+			{"INTT", func() { m.INTT(out, l[0]) }},
+			{"Add", func() { m.Add(out[:], out[:], l[0][:]) }},
+			{"Lift", func() { m.Lift(out, l[0], m, m.q/2) }},
+			{"ScaleDifference", func() { m.ScaleDifference(out, out, l[0], 5) }},
+			{"Dot", func() { m.Dot(out, l[:2], l[2:4]) }},
+			{"Permute", func() { Rotation(5).Apply(out, l[0]) }},
+			{"Stream", func() { stream.Read(out[:], 0, nil) }},
+			{"Pack", func() { Pack(packed, l[0][:]) }},
+			{"Unpack", func() { m.Unpack(out[:], packed) }},
+			{"Accumulate", func() {
+				for range Chunks / products.Terms {
+					m.Accumulate(acc, &products)
+				}
+			}},
+		} {
+			b.Run(k.name, func(b *testing.B) {
+				for b.Loop() {
+					k.call()
+				}
+			})
+		}
+	}
+	if accelerated() {
+		b.Run(Name(), run)
+	}
+	defer UsePortable()()
+	b.Run(Name(), run)
+}
