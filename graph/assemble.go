@@ -49,7 +49,7 @@ func (g *Graph) sortArcs(l *format.Listing, p placement) []arc {
 				visit(to, arc{from, ^r.Line, r.Weight})
 			default:
 				visit(from, arc{to, r.Line, r.Weight})
-				if ordered && (l.Symmetric || l.Direction == format.Directed && r.Direction == format.Undirected) {
+				if ordered && (l.Symmetric || l.Mixed && r.Direction == format.Undirected) {
 					visit(to, arc{from, ^r.Line, r.Weight})
 				}
 			}

@@ -44,11 +44,24 @@ func Bipartite(bipartite bool) Option { return func(s *settings) { s.Bipartite =
 // vertices without edges are kept.
 func VerticesFile(path string) Option { return func(s *settings) { s.vertices = path } }
 
-// Format names the file's format in place of detection.
+// Header says whether a table starts with a header, in place of detection.
+// The command's flag is --header[=false].
+func Header(header bool) Option { return func(s *settings) { s.Header = &header } }
+
+// Encoding names the encoding of a text without a byte-order mark, such as
+// "windows-1251" or "shift_jis". The command's flag is --encoding.
+func Encoding(name string) Option { return func(s *settings) { s.Encoding = name } }
+
+// Sheet names the sheet of a workbook. The command's flag is --sheet.
+func Sheet(name string) Option { return func(s *settings) { s.Sheet = name } }
+
+// Format names the file's format in place of detection: edgelist, csv, tsv,
+// matrix, mtx, gml, graphml, gexf, pajek, dot, json or xlsx.
 func Format(name string) Option { return func(s *settings) { s.Format = name } }
 
 // Columns names the columns of an edge table, each by its header or by its
-// number from 1. An empty string leaves that column to detection.
+// number from 1. An empty string leaves that column to detection. In a format
+// with named attributes, weight names the attribute.
 func Columns(source, target, weight string) Option {
 	return func(s *settings) { s.Source, s.Target, s.Weight = source, target, weight }
 }

@@ -18,7 +18,7 @@ func (g *Graph) place(l *format.Listing) (placement, error) {
 		g.first = len(g.ids)
 		return placement{all, all}, nil
 	}
-	parts, err := partition(l)
+	parts, err := partition(l, g.kind.Directed)
 	if err != nil {
 		return placement{}, err
 	}
@@ -58,7 +58,7 @@ func (g *Graph) appendPart(l *format.Listing, chosen func(v int) bool) []int32 {
 
 // partition says which parts each identifier is in: those that the file gives
 // it, or else the first for a source and the second for a target.
-func partition(l *format.Listing) ([]format.Part, error) {
+func partition(l *format.Listing, directed bool) ([]format.Part, error) {
 	parts := make([]format.Part, len(l.IDs))
 	copy(parts, l.Parts)
 	for r := range l.Records() {
@@ -78,6 +78,10 @@ func partition(l *format.Listing) ([]format.Part, error) {
 		}
 		if parts[r.From] == parts[r.To] {
 			return nil, fmt.Errorf("%sthe edge from %s to %s stays within one part; give each vertex a \"bipartite\" attribute of 0 or 1, or use --bipartite=false",
+				linePrefix(r.Line), format.Quote(l.IDs[r.From]), format.Quote(l.IDs[r.To]))
+		}
+		if directed && parts[r.From] == format.Second {
+			return nil, fmt.Errorf("%sthe arc from %s to %s leads from the second part to the first, which a bipartite graph cannot hold; use --undirected or --bipartite=false",
 				linePrefix(r.Line), format.Quote(l.IDs[r.From]), format.Quote(l.IDs[r.To]))
 		}
 	}

@@ -1,40 +1,139 @@
 package graph
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"strconv"
+	"strings"
 
 	"github.com/cryptgraph/cryptgraph/internal/format"
 )
 
-// ReadFile reads the graph in a file.
+// ReadFile reads the graph in a file, which may be compressed. It detects the
+// format, the encoding and the layout; docs/files.md has the rules. An error
+// is one line that names the file, the line, the cause and the next step.
 func ReadFile(path string, opts ...Option) (*Graph, error) {
-	f, err := os.Open(path)
+	s, err := newSettings(opts)
 	if err != nil {
 		return nil, err
 	}
-	defer f.Close()
-	g, err := Read(f, opts...)
+	f, err := open(path)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, err
 	}
+	defer func() { _ = f.Close() }() // it was only read
+	g, err := read(f, path, s)
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	g.weightErr = inFile(path, g.weightErr)
 	return g, nil
 }
 
-// Read reads a graph from a stream.
+// Read is like [ReadFile] for a stream, whose format it tells by content alone.
 func Read(r io.Reader, opts ...Option) (*Graph, error) {
 	s, err := newSettings(opts)
 	if err != nil {
 		return nil, err
 	}
-	l, err := format.Read(r, "", s.Options)
+	return read(r, "", s)
+}
+
+func open(path string) (*os.File, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return nil, inFile(path, errors.New("this is a folder; name a file in it"))
+	}
+	f, err := os.Open(path) //nolint:gosec // the user names the file
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		return nil, inFile(path, fmt.Errorf("%w; check the path", cause.Err))
+	}
+	return f, err
+}
+
+// inFile puts a file's name before an error, which may be nil.
+func inFile(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if path == "" || strings.ContainsFunc(path, func(r rune) bool { return !strconv.IsPrint(r) }) {
+		path = strconv.Quote(path)
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
+
+func read(r io.Reader, path string, s settings) (*Graph, error) {
+	l, err := format.Read(r, path, s.Options)
 	if err != nil {
 		return nil, err
 	}
-	if len(l.IDs) == 0 {
-		return nil, fmt.Errorf("no vertices found; check that this is the right file")
+	readCompanions(l, path, s)
+	if s.vertices != "" {
+		if err := readVertices(l, s); err != nil {
+			return nil, fmt.Errorf("--vertices %w", err)
+		}
 	}
-	kind := Kind{Directed: s.directed == nil || *s.directed, Weighted: l.Weighted, Bipartite: s.Bipartite != nil && *s.Bipartite}
-	return assemble(l, kind, s.merge)
+	if len(l.IDs) == 0 {
+		return nil, errors.New("there are no vertices and no edges; check that this is the right file")
+	}
+	l.NoteLookalikes()
+	kind, err := chooseKind(l, s)
+	if err != nil {
+		return nil, err
+	}
+	g, err := assemble(l, kind, s.merge)
+	if err != nil {
+		return nil, err
+	}
+	if l.Direction == format.Unstated && s.directed == nil && kind.Directed {
+		g.report.Notes = append(g.report.Notes, g.directionNote())
+	}
+	return g, nil
+}
+
+func readVertices(l *format.Listing, s settings) error {
+	f, err := open(s.vertices)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = f.Close() }() // it was only read
+	return inFile(s.vertices, l.ReadVertices(f, s.Options))
+}
+
+// chooseKind lets the options override what the file states.
+func chooseKind(l *format.Listing, s settings) (Kind, error) {
+	kind := Kind{Weighted: l.Weighted, Bipartite: l.Bipartite}
+	if s.Bipartite != nil {
+		kind.Bipartite = *s.Bipartite
+	}
+	if s.Weighted != nil {
+		if *s.Weighted && !l.Weighted && l.NumRecords() > 0 {
+			return kind, errors.New("--weighted was given, but no weights were found; name them with --weight-column, or drop the flag")
+		}
+		kind.Weighted = *s.Weighted
+	}
+	// The columns of a bipartite list are its parts, and imply no direction.
+	kind.Directed = l.Direction == format.Directed || l.Direction == format.Unstated && !kind.Bipartite
+	if s.directed != nil {
+		kind.Directed = *s.directed
+	}
+	if l.Mixed && kind.Directed {
+		l.Notef("the file has both arcs and undirected edges; each undirected edge was read as two arcs")
+	}
+	return kind, nil
+}
+
+func (g *Graph) directionNote() string {
+	const assumed = "the file does not state a direction, so it was read as directed"
+	switch mutual := g.mutualArcs(); {
+	case g.NumEdges() == 0:
+		return assumed
+	case mutual == 0:
+		return assumed + "; no pair appears both ways, so you may want --undirected"
+	case mutual == g.NumEdges():
+		return assumed + "; every pair appears both ways, so you may want --undirected"
+	}
+	return assumed
 }

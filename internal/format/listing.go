@@ -3,9 +3,12 @@
 package format
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
-	"math"
+	"slices"
+	"strconv"
+	"strings"
 )
 
 // Direction is what a file states about its edges.
@@ -46,6 +49,8 @@ type Listing struct {
 	Parts  []Part
 
 	Direction Direction
+	// Mixed says that a directed file has undirected records too.
+	Mixed bool
 	// Symmetric says that each record stands for both arcs even when the
 	// graph is read as directed, as in the stored half of a matrix.
 	Symmetric bool
@@ -56,10 +61,12 @@ type Listing struct {
 	Declared bool
 	Notes    []string
 
+	noted []string
 	index names
 	// Records are kept in blocks so that a large file is never copied to grow.
 	blocks [][]Record
 	count  int
+	stated [3]int // records by their Direction
 }
 
 const blockSize = 1 << 15
@@ -77,14 +84,10 @@ func (l *Listing) Vertex(id string) (int32, error) {
 	return v, nil
 }
 
-// Add appends a record.
+// Add appends a record, whose weight must be finite.
 func (l *Listing) Add(r Record) error {
 	if l.count >= MaxEdges {
 		return errTooManyEdges
-	}
-	if math.IsNaN(r.Weight) || math.IsInf(r.Weight, 0) {
-		return fmt.Errorf("the weight of the edge from %s to %s is %v; give it a finite number, or ignore weights with --weighted=false",
-			Quote(l.IDs[r.From]), Quote(l.IDs[r.To]), r.Weight)
 	}
 	if l.count == 0 {
 		l.blocks = append(l.blocks, nil) // the first block grows, to keep small graphs small
@@ -94,6 +97,7 @@ func (l *Listing) Add(r Record) error {
 	last := &l.blocks[len(l.blocks)-1]
 	*last = append(*last, r)
 	l.count++
+	l.stated[r.Direction]++
 	return nil
 }
 
@@ -129,7 +133,7 @@ func (l *Listing) SetLabel(v int32, label string) {
 	for len(l.Labels) <= int(v) {
 		l.Labels = append(l.Labels, "")
 	}
-	l.Labels[v] = label
+	l.Labels[v] = strings.Clone(label)
 }
 
 // SetPart puts vertex v in a part.
@@ -143,4 +147,42 @@ func (l *Listing) SetPart(v int32, p Part) {
 // Notef records an assumption for the user to check.
 func (l *Listing) Notef(format string, args ...any) {
 	l.Notes = append(l.Notes, fmt.Sprintf(format, args...))
+}
+
+// settleDirection lets the records' own directions override the file's default.
+func (l *Listing) settleDirection() {
+	if l.stated[Unstated] == l.count {
+		return
+	}
+	stated := l.stated
+	stated[l.Direction] += stated[Unstated]
+	for r := range l.Records() {
+		r.Direction = cmp.Or(r.Direction, l.Direction)
+	}
+	l.Direction = Undirected
+	if stated[Directed] > 0 {
+		l.Direction, l.Mixed = Directed, stated[Undirected] > 0
+	}
+}
+
+// numbered adds the vertices 1 to n, at positions 0 to n-1.
+func (l *Listing) numbered(n int) error {
+	if n > MaxVertices {
+		return fmt.Errorf("%d vertices are declared, %w", n, errTooManyVertices)
+	}
+	l.IDs = slices.Grow(l.IDs, n)
+	for v := range n {
+		if _, err := l.Vertex(strconv.Itoa(v + 1)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// noteOnce records the first note on a topic that may come up on every line.
+func (l *Listing) noteOnce(topic, format string, args ...any) {
+	if !slices.Contains(l.noted, topic) {
+		l.noted = append(l.noted, topic)
+		l.Notef(format, args...)
+	}
 }

@@ -4,6 +4,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // names finds a vertex by its identifier. Large files nearly always number
@@ -69,3 +71,18 @@ func Quote(s string) string {
 	}
 	return strconv.Quote(s[:end]) + "..."
 }
+
+// NoteLookalikes points out two identifiers that differ only in outer spaces or
+// in how an accent is stored. They stay two vertices, but nobody could see why.
+func (l *Listing) NoteLookalikes() {
+	for _, id := range l.IDs {
+		if plain := norm.NFC.String(strings.TrimSpace(id)); plain != id {
+			if _, ok := l.index.find(plain); ok {
+				l.Notef("%s and %s look alike but are two vertices; if they are one, spell them the same", quoteASCII(plain), quoteASCII(id))
+				return
+			}
+		}
+	}
+}
+
+func quoteASCII(s string) string { return strconv.QuoteToASCII(s[:min(len(s), 60)]) }

@@ -2,43 +2,144 @@ package format
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
-	"strconv"
+	"path/filepath"
+	"regexp"
 	"strings"
 )
 
-// Options are what the user says about a file.
+// Options are what the user says about a file. The zero value detects all.
 type Options struct {
-	Format                 string
-	Weighted               *bool
-	Bipartite              *bool
-	Source, Target, Weight string
+	Format, Encoding, Sheet     string
+	Weighted, Bipartite, Header *bool
+	Source, Target, Weight      string
 }
 
-// Read parses an edge list.
-func Read(r io.Reader, _ string, o Options) (*Listing, error) {
-	l := &Listing{Format: "edgelist"}
-	lines := bufio.NewScanner(r)
-	for line := int32(1); lines.Scan(); line++ {
-		cells := strings.Fields(lines.Text())
-		if len(cells) == 0 || cells[0][0] == '#' || cells[0][0] == '%' {
-			continue
-		}
-		if len(cells) < 2 {
-			return nil, fmt.Errorf("line %d: an edge needs two vertices", line)
-		}
-		record := Record{Line: line, Weight: 1}
-		if len(cells) > 2 && (o.Weighted == nil || *o.Weighted) {
-			w, err := strconv.ParseFloat(cells[2], 64)
-			if err != nil {
-				return nil, fmt.Errorf("line %d: the weight %s is not a number", line, Quote(cells[2]))
-			}
-			record.Weight, l.Weighted = w, true
-		}
-		if err := l.Connect(cells[0], cells[1], record); err != nil {
-			return nil, fmt.Errorf("line %d: %w", line, err)
+func yes(option *bool) bool { return option != nil && *option }
+func no(option *bool) bool  { return option != nil && !*option }
+
+const formatNames = "edgelist, csv, tsv, matrix, mtx, gml, graphml, gexf, pajek, dot, json or xlsx"
+
+// canonical returns the format that a name or an extension stands for, or "".
+func canonical(name string) string {
+	switch name = strings.ToLower(strings.TrimPrefix(name, ".")); name {
+	case "edgelist", "csv", "tsv", "matrix", "mtx", "gml", "graphml", "gexf", "pajek", "dot", "json", "xlsx":
+		return name
+	case "edges", "snap", "konect", "graphalytics":
+		return "edgelist"
+	case "matrix-market", "matrixmarket":
+		return "mtx"
+	case "net", "paj":
+		return "pajek"
+	case "gv":
+		return "dot"
+	}
+	return ""
+}
+
+// Read parses a graph file. Its name, which may be empty, is only a hint.
+func Read(r io.Reader, name string, o Options) (*Listing, error) {
+	if o.Format != "" {
+		given := o.Format
+		if o.Format = canonical(given); o.Format == "" {
+			return nil, fmt.Errorf("unknown format %s; --format takes %s", Quote(given), formatNames)
 		}
 	}
-	return l, lines.Err()
+	if no(o.Weighted) && o.Weight != "" {
+		return nil, errors.New("--weight-column contradicts --weighted=false; drop one of them")
+	}
+	l := new(Listing)
+	raw, err := unpack(r)
+	if err != nil {
+		return nil, err
+	}
+	if o.Format == "xlsx" || o.Format == "" && isZip(raw) {
+		err = readWorkbook(l, raw, o)
+	} else {
+		err = withText(l, raw, o.Encoding, func(text *bufio.Reader) error { return readText(l, text, name, o) })
+	}
+	if err != nil {
+		return nil, err
+	}
+	if o.Sheet != "" && l.Format != "xlsx" {
+		return nil, fmt.Errorf("--sheet needs a workbook, and this is %s; drop the flag", l.Format)
+	}
+	l.settleDirection()
+	return l, nil
+}
+
+func readText(l *Listing, text *bufio.Reader, name string, o Options) (err error) {
+	l.Format = o.Format
+	if l.Format == "" {
+		head, _ := text.Peek(headSize)
+		if l.Format, err = detect(string(head), name); err != nil {
+			return err
+		}
+	}
+	var parse func(*Listing, *bufio.Reader, Options) error
+	switch l.Format {
+	case "json":
+		return readJSON(l, text, o)
+	case "mtx":
+		parse = readMatrixMarket
+	case "gml":
+		parse = readGML
+	case "graphml", "gexf", "xml":
+		parse = readXML
+	case "pajek":
+		parse = readPajek
+	case "dot":
+		parse = readDOT
+	default:
+		return readDelimited(l, text, o)
+	}
+	if o.Source != "" || o.Target != "" || o.Weight != "" && (l.Format == "mtx" || l.Format == "pajek") {
+		return fmt.Errorf("a %s file has no columns to choose from; drop the column flags", l.Format)
+	}
+	return parse(l, text, o)
+}
+
+const cComments = `(?:\s|#.*\n|//.*\n|/\*(?s:.*?)\*/)*`
+
+// signatures are tried in order on the start of the text.
+var signatures = []struct {
+	start  *regexp.Regexp
+	format string
+	advice string // for what is not read
+}{
+	{regexp.MustCompile(`(?i)^\s*%+\s*MatrixMarket`), "mtx", ""},
+	{regexp.MustCompile(`(?i)^\s*<(!doctype html|html[\s>])`), "a web page", "download the raw file that it shows"},
+	{regexp.MustCompile(`^\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf)[\s>])`), "xml", ""},
+	{regexp.MustCompile(`^(\s|//.*\n)*(\{\s*("(\\.|[^"])*"\s*:|\}\s*$)|\[\s*(\{\s*"|\[|\]\s*$))`), "json", ""},
+	{regexp.MustCompile(`(?i)^(\s|[%#].*\n|/\*.*\n)*\*(network\b|(vertices|nodes)[ \t]+\d)`), "pajek", ""},
+	{regexp.MustCompile(`(?i)^` + cComments + `(strict\s+)?(di)?graph\b` + cComments + `("(\\.|[^"])*"|[^\s{"\[,;]+)?` + cComments + `\{`), "dot", ""},
+	{regexp.MustCompile(`(?i)^(\s|#.*\n|(creator|version|comment|name|label)\s+("[^"]*"|\S+))*graph\s*\[`), "gml", ""},
+	{regexp.MustCompile(`^version https://git-lfs`), "a Git LFS pointer", "fetch the graph with git lfs pull"},
+	{regexp.MustCompile(`(?i)^\s*nodedef>`), "a GDF file", "export it as GraphML or GEXF"},
+	{regexp.MustCompile(`(?i)^\s*dl[\s,]+n[rc]?\s*=`), "a UCINET DL file", "export it as Pajek or CSV"},
+	{regexp.MustCompile(`^(c( .*)?\n|\n)*p (edge|col|sp|max|min) +\d+ +\d+`), "a DIMACS file", "save its edges as an edge list"},
+}
+
+// detect names the format of a text, or returns "" for a table of any kind.
+// Content comes before the name, since names are often wrong.
+func detect(head, name string) (string, error) {
+	for _, s := range signatures {
+		if !s.start.MatchString(head) {
+			continue
+		}
+		if s.advice != "" {
+			return "", fmt.Errorf("this is %s, which cannot be read; %s", s.format, s.advice)
+		}
+		return s.format, nil
+	}
+	// A damaged file is better refused by its own parser than read as a table.
+	name = strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(name), ".gz"), ".bz2")
+	switch format := canonical(filepath.Ext(name)); format {
+	case "edgelist", "csv", "tsv", "matrix", "xlsx":
+		return "", nil
+	default:
+		return format, nil
+	}
 }

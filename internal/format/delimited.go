@@ -1,0 +1,203 @@
+package format
+
+import (
+	"bufio"
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// readDelimited reads an edge list, an edge table or a matrix from text.
+func readDelimited(l *Listing, text *bufio.Reader, o Options) error {
+	rows := newTextRows(text, o.Format)
+	if l.Format == "" {
+		switch rows.delimiter {
+		case blanks:
+			l.Format = "edgelist"
+		case '\t':
+			l.Format = "tsv"
+		default:
+			l.Format = "csv"
+		}
+	}
+	t, err := newTable(rows.next, rows.delimiter)
+	if err != nil {
+		return err
+	}
+	return t.read(l, o)
+}
+
+// textRows splits a text into rows.
+type textRows struct {
+	lines     lines
+	delimiter byte
+	cells     []string
+}
+
+var excelSeparator = regexp.MustCompile(`(?i)^"?sep=([,;|\t])"?[,;\t]*$`)
+
+func newTextRows(text *bufio.Reader, format string) *textRows {
+	r := &textRows{lines: lines{r: text}}
+	head := r.lines.peek(headSize)
+	first, _, _ := strings.Cut(head, "\n")
+	if m := excelSeparator.FindStringSubmatch(first); m != nil {
+		r.delimiter = m[1][0]
+		_, _ = r.lines.next() // it was just seen
+	} else {
+		r.delimiter = chooseDelimiter(sampleLines(head), format)
+	}
+	return r
+}
+
+// A quoted cell may span lines, but one stray quote must not swallow the file.
+const (
+	maxQuotedLines = 1000
+	maxQuotedBytes = 256 << 10
+)
+
+func (r *textRows) next() (row, error) {
+	line, err := r.lines.next()
+	if err != nil {
+		return row{}, err
+	}
+	out := row{line: r.lines.number}
+	if line != "" && !isDigit(line[0]) {
+		if start := strings.TrimLeft(line, " "); isMarked(start) {
+			out.marked = start
+			// A comment need not be well formed.
+			out.cells, _ = split(r.cells[:0], line, r.delimiter)
+			return out, nil
+		}
+	}
+	out.cells, err = split(r.cells[:0], line, r.delimiter)
+	for errors.Is(err, errOpenQuote) && r.lines.number-out.line < maxQuotedLines && len(line) < maxQuotedBytes {
+		more, readErr := r.lines.next()
+		if readErr != nil {
+			break
+		}
+		line += "\n" + more
+		if strings.Contains(more, `"`) {
+			out.cells, err = split(r.cells[:0], line, r.delimiter)
+		}
+	}
+	r.cells = out.cells
+	return out, atLine(out.line, err)
+}
+
+// isMarked reports whether a line starts like a comment.
+func isMarked(line string) bool {
+	return line != "" && (line[0] == '#' || line[0] == '%' || strings.HasPrefix(line, "// ") || strings.HasPrefix(line, "```"))
+}
+
+// isComment reports whether a marked line can be nothing else. "#go" may be a name.
+func isComment(marked string) bool {
+	return len(marked) == 1 || isBlank(marked[1]) || marked[1] == marked[0]
+}
+
+// sampleLines returns the first lines that are likely to be rows.
+func sampleLines(head string) []string {
+	var plain, marked []string
+	for line := range strings.Lines(head) {
+		line = strings.TrimSuffix(line, "\n")
+		switch start := strings.TrimSpace(line); {
+		case start == "":
+		case !isMarked(start):
+			plain = append(plain, line)
+		case !isComment(start):
+			marked = append(marked, line)
+		}
+		if len(plain) == sampleRows {
+			break
+		}
+	}
+	if len(plain) == 0 {
+		return marked
+	}
+	return plain
+}
+
+// cut is how a sample of lines falls apart at one delimiter.
+type cut struct {
+	delimiter byte
+	rows      [][]string
+	divided   int // rows with two cells or more
+	alike     int // those of the commonest width
+	width     int
+	header    bool // an early row names a source and a target
+}
+
+func cutAt(sample []string, delimiter byte) cut {
+	c := cut{delimiter: delimiter}
+	widths := make(map[int]int)
+	for i, line := range sample {
+		cells, _ := split(nil, line, delimiter)
+		if len(cells) < 2 || strings.HasSuffix(line, " {}") && !isDictionary(cells[len(cells)-1]) {
+			continue
+		}
+		c.rows = append(c.rows, cells)
+		c.divided++
+		if widths[len(cells)]++; widths[len(cells)] >= c.alike {
+			c.alike, c.width = widths[len(cells)], len(cells)
+		}
+		c.header = c.header || i < maxTitleRows && namesEnds(cells)
+	}
+	return c
+}
+
+func (c cut) all(test func(cells []string) bool) bool {
+	return len(c.rows) > 0 && !slices.ContainsFunc(c.rows, func(cells []string) bool { return !test(cells) })
+}
+
+// strands reports whether cutting here leaves the true delimiter at the end of
+// the first cell, as a tab or a space does in "a, b".
+func (c cut) strands() bool {
+	return c.all(func(cells []string) bool { return strings.HasSuffix(cells[0], ",") || strings.HasSuffix(cells[0], ";") })
+}
+
+// chooseDelimiter prefers a visible delimiter that divides most lines, since
+// names hold spaces far more often than lists hold commas.
+func chooseDelimiter(sample []string, format string) byte {
+	candidates := "\t;,|"
+	switch format {
+	case "tsv":
+		return '\t'
+	case "csv":
+		candidates = ";,"
+	}
+	var best cut
+	for _, delimiter := range []byte(candidates) {
+		c := cutAt(sample, delimiter)
+		if c.strands() || 2*c.divided < len(sample) && !c.header {
+			continue
+		}
+		if c.header && !best.header || c.header == best.header && c.divided+c.alike > best.divided+best.alike {
+			best = c
+		}
+	}
+	spaced := cutAt(sample, blanks)
+	even := spaced.alike == len(sample) && !spaced.strands() && !spaced.all(func(cells []string) bool {
+		return len(cells[1]) == 1 && strings.Contains(candidates, cells[1])
+	})
+	switch {
+	case best.delimiter == 0 && format == "csv" && spaced.divided == 0:
+		return ','
+	case best.delimiter == 0:
+		return blanks
+	case best.header || format == "csv":
+		return best.delimiter
+	case best.delimiter == '\t':
+		// Some lists mix tabs and spaces, or align their columns with several tabs.
+		numeric := spaced.all(func(cells []string) bool { return !slices.ContainsFunc(cells, isText) })
+		gaps := best.all(func(cells []string) bool { return cells[0] != "" })
+		if numeric && gaps || even && best.divided < len(sample) {
+			return blanks
+		}
+	case !even:
+	case format == "edgelist", spaced.header, best.divided < len(sample) && spaced.all(func(cells []string) bool { return len(cells) == 2 || !isText(cells[2]) }):
+		return blanks
+	case spaced.width == 3 && best.width == 2 && spaced.all(func(cells []string) bool { return !isText(cells[2]) && !strings.Contains(cells[0]+cells[1], ",") }) && best.delimiter == ',':
+		return blanks // the commas are decimal
+	}
+	return best.delimiter
+}
