@@ -1,5 +1,7 @@
 package kernel
 
+import "sync"
+
 const (
 	// maxTerms products, each adding less than 2^52 to a low half, keep that
 	// half below 2^63 and the high half below 2^59.
@@ -15,20 +17,24 @@ const (
 type Run struct {
 	C0, C1 []uint64
 	Stride int
+	// Stream, if set, stands for C1, which starts at Position in it.
+	Stream   *Stream
+	Position int
 }
 
 // From returns the run that starts at term first and takes every step-th term.
 func (r Run) From(first, step int) Run {
-	out := Run{C0: r.C0[first*r.Stride:], Stride: step * r.Stride}
+	skipped := first * r.Stride
+	r.C0, r.Position, r.Stride = r.C0[skipped:], r.Position+skipped, step*r.Stride
 	if r.C1 != nil {
-		out.C1 = r.C1[first*r.Stride:]
+		r.C1 = r.C1[skipped:]
 	}
-	return out
+	return r
 }
 
 func (r Run) holds(terms int) bool {
 	end := (terms-1)*r.Stride + ChunkWords
-	return r.Stride >= 0 && len(r.C0) >= end && (r.C1 == nil || len(r.C1) >= end)
+	return r.Stride >= 0 && r.Stride%2 == 0 && r.Position%2 == 0 && len(r.C0) >= end && (r.C1 == nil || len(r.C1) >= end)
 }
 
 // halves is an unreduced chunk: word i is hi[i]·2^52 + lo[i].
@@ -46,11 +52,12 @@ type Accumulator struct {
 // Products describes a sum of products of ciphertexts.
 type Products struct {
 	Terms int
-	// B.C1 may be nil, for plaintexts, which leaves the last two parts alone.
+	// Only A may have a stream. B.C1 may be nil, for plaintexts, which leaves the
+	// last two parts alone.
 	A, B Run
 	// Shuffle, if set, is applied to each term of B.
 	Shuffle Shuffle
-	// Ahead is memory that the caller needs soon. The assembly fetches half a
+	// Ahead is memory that the caller needs soon. The assembly fetches one
 	// chunk of it for each term, so that it arrives during the arithmetic.
 	Ahead []uint64
 }
@@ -66,7 +73,8 @@ func (p *Products) shuffle() *[ChunkWords]uint16 {
 
 // Accumulate adds the products to acc.
 func (m *Modulus) Accumulate(acc *Accumulator, p *Products) {
-	if p.Terms < 1 || p.Terms >= maxTerms || p.A.C1 == nil || !p.A.holds(p.Terms) || !p.B.holds(p.Terms) {
+	if p.Terms < 1 || p.Terms >= maxTerms || (p.A.C1 == nil) == (p.A.Stream == nil) || p.B.Stream != nil ||
+		!p.A.holds(p.Terms) || !p.B.holds(p.Terms) {
 		panic("kernel: runs do not hold the terms")
 	}
 	if acc.terms+p.Terms > maxTerms {
@@ -78,7 +86,33 @@ func (m *Modulus) Accumulate(acc *Accumulator, p *Products) {
 		acc.terms = 1
 	}
 	acc.terms += p.Terms
-	accumulate(&acc.parts, p)
+	if p.A.Stream == nil {
+		accumulate(&acc.parts, p)
+	} else {
+		accumulateSeeded(&acc.parts, p)
+	}
+}
+
+var expansions = sync.Pool{New: func() any { return new([]uint64) }}
+
+// accumulateExpanded writes the stream out first, and then treats it as stored.
+func accumulateExpanded(parts *[Parts]halves, p *Products) {
+	buffer := expansions.Get().(*[]uint64)
+	defer expansions.Put(buffer)
+	a, span := p.A, (p.Terms-1)*p.A.Stride+ChunkWords
+	if len(*buffer) < span {
+		*buffer = make([]uint64, span)
+	}
+	stored := *p
+	stored.A = Run{C0: a.C0, C1: (*buffer)[:span], Stride: a.Stride}
+	if a.Stride == ChunkWords {
+		a.Stream.Read(stored.A.C1, a.Position)
+	} else {
+		for i := range p.Terms {
+			a.Stream.Read(stored.A.C1[i*a.Stride:][:ChunkWords], a.Position+i*a.Stride)
+		}
+	}
+	accumulate(parts, &stored)
 }
 
 func accumulateGo(parts *[Parts]halves, p *Products) {

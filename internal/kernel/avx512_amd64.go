@@ -44,7 +44,10 @@ func drainAVX512(out *uint64, part *uint64, q uint64)
 func scheduleAVX512(keys *byte, seed *byte)
 
 //go:noescape
-func expandAVX512(out *uint64, bytes int, keys *byte, counter uint64, ahead *uint64)
+func expandAVX512(out *uint64, bytes int, keys *byte, counter uint64)
+
+//go:noescape
+func accumulateSeededAVX512(parts *uint64, a0 *uint64, b0 *uint64, b1 *uint64, strideA int, strideB int, terms int, keys *byte, counter uint64, ahead *uint64)
 
 //go:noescape
 func unpackAVX512(out *uint64, packed *byte, bytes int, largest *[8]uint64)

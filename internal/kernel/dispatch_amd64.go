@@ -103,6 +103,17 @@ func accumulate(parts *[Parts]halves, p *Products) {
 	}
 }
 
+// accumulateSeeded makes the stream in registers, where its kernel applies.
+func accumulateSeeded(parts *[Parts]halves, p *Products) {
+	const termsAtOnce = 4
+	if !accelerated() || p.Terms%termsAtOnce != 0 || p.B.C1 == nil || p.Shuffle.source != nil {
+		accumulateExpanded(parts, p)
+		return
+	}
+	accumulateSeededAVX512(&parts[0].lo[0], &p.A.C0[0], &p.B.C0[0], &p.B.C1[0], wordBytes*p.A.Stride, wordBytes*p.B.Stride,
+		p.Terms, &p.A.Stream.keys[0], uint64(p.A.Position/2), prefetchTarget(p.Ahead, p.A.C0))
+}
+
 // prefetchTarget falls back on memory that is in cache anyway. A prefetch never
 // faults, so running past the end of either does no harm.
 func prefetchTarget(ahead, inUse []uint64) *uint64 {
@@ -126,12 +137,12 @@ func schedule(s *Stream) {
 	}
 }
 
-func expand(s *Stream, out []uint64, counter uint64, ahead []uint64) {
+func expand(s *Stream, out []uint64, counter uint64) {
 	if !accelerated() {
 		expandGo(s, out, counter)
 		return
 	}
-	expandAVX512(&out[0], wordBytes*len(out), &s.keys[0], counter, prefetchTarget(ahead, out))
+	expandAVX512(&out[0], wordBytes*len(out), &s.keys[0], counter)
 }
 
 func unpack(out []uint64, packed []byte) uint64 {

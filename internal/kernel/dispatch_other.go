@@ -13,7 +13,8 @@ func forward(m *Modulus, out, a *Limb)                      { forwardGo(m, out, 
 func inverse(m *Modulus, out, a *Limb)                      { inverseGo(m, out, a) }
 func permute(out, a *Limb, source *[N]uint16)               { permuteGo(out, a, source) }
 func accumulate(parts *[Parts]halves, p *Products)          { accumulateGo(parts, p) }
+func accumulateSeeded(parts *[Parts]halves, p *Products)    { accumulateExpanded(parts, p) }
 func drain(m *Modulus, out *Chunk, h *halves)               { drainGo(m, out, h) }
 func schedule(*Stream)                                      {}
-func expand(s *Stream, out []uint64, at uint64, _ []uint64) { expandGo(s, out, at) }
+func expand(s *Stream, out []uint64, at uint64)             { expandGo(s, out, at) }
 func unpack(out []uint64, packed []byte) uint64             { return unpackGo(out, packed) }

@@ -39,7 +39,12 @@ type Limb [N]uint64
 type Chunk [ChunkWords]uint64
 
 // Chunk returns chunk c of l.
-func (l *Limb) Chunk(c int) *Chunk { return (*Chunk)(l[c*ChunkWords:]) }
+func (l *Limb) Chunk(c int) *Chunk {
+	if l == nil { // the compiler's own check would load the limb's first word, a cache miss
+		panic("kernel: missing limb")
+	}
+	return (*Chunk)(l[c*ChunkWords:])
+}
 
 var forcePortable atomic.Bool
 

@@ -165,7 +165,7 @@ func TestAccumulateMatchesLattigo(t *testing.T) {
 		all := samples(m.q)
 		for _, l := range [][4]*Limb{{all[0], all[1], all[2], all[0]}, {all[4], all[4], all[4], all[4]}} {
 			for variant, step := range []int{0, 3 * Chunks, -Chunks} {
-				p := Products{Terms: terms, A: Run{l[0][:], l[1][:], ChunkWords}.From(1, 2), B: Run{l[2][:], l[3][:], ChunkWords}}
+				p := Products{Terms: terms, A: Run{C0: l[0][:], C1: l[1][:], Stride: ChunkWords}.From(1, 2), B: Run{C0: l[2][:], C1: l[3][:], Stride: ChunkWords}}
 				if step != 0 {
 					p.Shuffle = Rotation(step).Within(chunk)
 				}
@@ -197,6 +197,29 @@ func TestAccumulateMatchesLattigo(t *testing.T) {
 	})
 }
 
+func TestSeededRunEqualsStoredRun(t *testing.T) {
+	eachKernel(t, func(t *testing.T, m *Modulus) {
+		l, stream, written := samples(m.q), NewStream(Seed{7}), new(Limb)
+		rapid.Check(t, func(t *rapid.T) {
+			position := 2 * rapid.IntRange(0, 1<<29).Draw(t, "block")
+			first, step := rapid.IntRange(0, 9).Draw(t, "first"), rapid.IntRange(1, 4).Draw(t, "step")
+			stream.Read(written[:], position)
+			p := Products{Terms: rapid.IntRange(1, 16).Draw(t, "terms"), B: Run{C0: l[1][:], C1: l[2][:], Stride: ChunkWords}}
+			var results [2][Parts]Chunk
+			for i, a := range []Run{{C1: written[:]}, {Stream: stream, Position: position}} {
+				a.C0, a.Stride = l[0][:], ChunkWords
+				p.A = a.From(first, step)
+				var acc Accumulator
+				m.Accumulate(&acc, &p)
+				m.Drain(&acc, &results[i][0], &results[i][1], &results[i][2], &results[i][3])
+			}
+			if results[0] != results[1] {
+				t.Fatal("the sums differ")
+			}
+		})
+	})
+}
+
 func TestDrainAtItsBounds(t *testing.T) {
 	eachKernel(t, func(t *testing.T, m *Modulus) {
 		random := rand.New(rand.NewPCG(3, 4))
@@ -218,7 +241,7 @@ func TestStreamIsCounterMode(t *testing.T) {
 			seed := Seed(rapid.SliceOfN(rapid.Byte(), SeedBytes, SeedBytes).Draw(t, "seed"))
 			position := 2 * rapid.IntRange(0, 1<<29).Draw(t, "block")
 			got := make([]uint64, ChunkWords*rapid.IntRange(1, 5).Draw(t, "chunks"))
-			NewStream(seed).Read(got, position, nil)
+			NewStream(seed).Read(got, position)
 			cipher, _ := aes.NewCipher(seed[:])
 			for i, word := range got {
 				var block [aes.BlockSize]byte
@@ -256,14 +279,14 @@ func TestPackIsALittleEndianNumber(t *testing.T) {
 
 func TestWrongLengthsPanic(t *testing.T) {
 	m, l := NewModulus(testRing().SubRings[0]), new(Limb)
-	short := Run{l[:ChunkWords], l[:ChunkWords], ChunkWords}
+	short := Run{C0: l[:ChunkWords], C1: l[:ChunkWords], Stride: ChunkWords}
 	for name, call := range map[string]func(){
 		"Add":        func() { m.Add(l[:16], l[:8], l[:16]) },
 		"Scale":      func() { m.Scale(l[:7], l[:7], 1) },
 		"Dot":        func() { m.Dot(l, []*Limb{l}, nil) },
 		"Accumulate": func() { m.Accumulate(new(Accumulator), &Products{Terms: 2, A: short, B: short}) },
 		"Unpack":     func() { m.Unpack(l[:8], make([]byte, 49)) },
-		"Read":       func() { NewStream(Seed{}).Read(l[:8], 0, nil) },
+		"Read":       func() { NewStream(Seed{}).Read(l[:8], 0) },
 		"Apply":      func() { Rotation(1).Apply(l, l) },
 		"Within":     func() { Rotation(1).Within(0) },
 	} {
@@ -282,7 +305,7 @@ func BenchmarkKernels(b *testing.B) {
 	m := NewModulus(testRing().SubRings[0])
 	l, out, stream, acc := samples(m.q), new(Limb), NewStream(Seed{}), new(Accumulator)
 	packed := make([]byte, PackedBytes(N))
-	products := Products{Terms: 16, A: Run{l[0][:], l[1][:], ChunkWords}, B: Run{l[2][:], l[3][:], ChunkWords}, Shuffle: Rotation(512).Within(3)}
+	products := Products{Terms: 16, A: Run{C0: l[0][:], C1: l[1][:], Stride: ChunkWords}, B: Run{C0: l[2][:], C1: l[3][:], Stride: ChunkWords}, Shuffle: Rotation(512).Within(3)}
 	run := func(b *testing.B) {
 		for _, k := range []struct {
 			name string
@@ -295,9 +318,15 @@ func BenchmarkKernels(b *testing.B) {
 			{"ScaleDifference", func() { m.ScaleDifference(out, out, l[0], 5) }},
 			{"Dot", func() { m.Dot(out, l[:2], l[2:4]) }},
 			{"Permute", func() { Rotation(5).Apply(out, l[0]) }},
-			{"Stream", func() { stream.Read(out[:], 0, nil) }},
+			{"Stream", func() { stream.Read(out[:], 0) }},
 			{"Pack", func() { Pack(packed, l[0][:]) }},
 			{"Unpack", func() { m.Unpack(out[:], packed) }},
+			{"AccumulateSeeded", func() {
+				seeded := Products{Terms: products.Terms, A: Run{C0: l[0][:], Stride: ChunkWords, Stream: stream}, B: products.B}
+				for range Chunks / products.Terms {
+					m.Accumulate(acc, &seeded)
+				}
+			}},
 			{"Accumulate", func() {
 				for range Chunks / products.Terms {
 					m.Accumulate(acc, &products)

@@ -38,14 +38,12 @@ func NewStream(seed Seed) *Stream {
 // Seed returns the seed of s.
 func (s *Stream) Seed() Seed { return s.seed }
 
-// Read fills out, a whole number of chunks, from the given even position. Ahead
-// is memory that the caller needs soon, as in Products: the assembly fetches
-// half as many words of it as it writes.
-func (s *Stream) Read(out []uint64, position int, ahead []uint64) {
+// Read fills out, a whole number of chunks, from the given even position.
+func (s *Stream) Read(out []uint64, position int) {
 	if len(out)%ChunkWords != 0 || len(out) == 0 || position%2 != 0 {
 		panic("kernel: stream read is not in whole chunks")
 	}
-	expand(s, out, uint64(position/2), ahead)
+	expand(s, out, uint64(position/2))
 }
 
 func expandGo(s *Stream, out []uint64, counter uint64) {

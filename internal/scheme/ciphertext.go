@@ -84,9 +84,3 @@ func (q *Quadratic) Absorb(b Quadratic) {
 	q.C1.absorb(b.C1)
 	q.C2.absorb(b.C2)
 }
-
-// Join returns the quadratic that decrypts to a + b·s, and owns both.
-func Join(a, b Ciphertext) Quadratic {
-	a.C1.absorb(b.C0)
-	return Quadratic{a.C0, a.C1, b.C1}
-}

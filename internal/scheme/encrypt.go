@@ -30,7 +30,7 @@ func reduced(stream *kernel.Stream, count int, bounds []uint64) bool {
 	words := newLimb()
 	defer limbs.Put(words)
 	for i := range count * len(bounds) {
-		stream.Read(words[:], i*Slots, nil)
+		stream.Read(words[:], i*Slots)
 		if slices.Max(words[:]) >= bounds[i/count] {
 			return false
 		}

@@ -46,10 +46,7 @@ func (e *Evaluator) Switches(step int) int {
 
 // Relinearize turns q, which it owns, into a ciphertext.
 func (e *Evaluator) Relinearize(q Quadratic) Ciphertext {
-	d := decompose(q.C2)
-	out := d.times(e.relinearization)
-	d.release()
-	q.C2.Release()
+	out := switched(q.C2, e.relinearization)
 	out.divide(special)
 	out.Absorb(Ciphertext{q.C0, q.C1})
 	return out
@@ -94,20 +91,10 @@ func (e *Evaluator) Rotated(h *Hoisted, step int) Ciphertext {
 
 // hop rotates by a step that has its own key.
 func (e *Evaluator) hop(h *Hoisted, step int) Ciphertext {
-	switched := h.digits.times(e.rotations[step])
-	defer func() { switched.Release() }()
-	switched.divide(special)
-	switched.C0.Add(h.source.C0)
-	return switched.permuted(step)
-}
-
-// Fold replaces c by the sum of its rotations by 0, step, 2·step and so on: count
-// of them, a power of two.
-func (e *Evaluator) Fold(c *Ciphertext, step, count int) {
-	for ; count > 1; step, count = 2*step, count/2 {
-		h := Hoist(*c)
-		rotated := e.Rotated(&h, step)
-		h.digits.release()
-		c.Absorb(rotated)
-	}
+	out := h.digits.times(e.rotations[step])
+	out.divide(special)
+	out.C0.Add(h.source.C0)
+	rotated := out.permuted(step)
+	out.Release()
+	return rotated
 }

@@ -10,9 +10,21 @@ import (
 // nil for the others. Only a key switch in progress has the last limb.
 type Poly [MaxPrimes + 1]*kernel.Limb
 
-var limbs = sync.Pool{New: func() any { return new(kernel.Limb) }}
+// slabLimbs is how many limbs are allocated together: one huge page.
+const slabLimbs = 32
 
-func newLimb() *kernel.Limb { return limbs.Get().(*kernel.Limb) }
+var limbs sync.Pool // of *kernel.Limb
+
+func newLimb() *kernel.Limb {
+	if limb, ok := limbs.Get().(*kernel.Limb); ok {
+		return limb
+	}
+	slab := kernel.NewLimbs(slabLimbs)
+	for _, limb := range slab[1:] {
+		limbs.Put(limb)
+	}
+	return slab[0]
+}
 
 // NewPoly returns a polynomial with arbitrary contents.
 func NewPoly(primes int) Poly {
@@ -44,7 +56,7 @@ func (p Poly) Release() {
 // Add adds b, which may have more primes, to p.
 func (p Poly) Add(b Poly) {
 	for i, limb := range p {
-		if limb != nil {
+		if limb != nil && (i != special || b[i] != nil) {
 			Modulus(i).Add(limb[:], limb[:], b[i][:])
 		}
 	}

@@ -33,10 +33,11 @@ type SwitchKey struct {
 
 func expandKey(stream *kernel.Stream) *SwitchKey {
 	k := &SwitchKey{seed: stream.Seed()}
+	slab := kernel.NewLimbs(2 * keyLimbs)
 	for j := range k.c1 {
 		for digit := range MaxPrimes {
-			k.c0[j][digit], k.c1[j][digit] = new(kernel.Limb), new(kernel.Limb)
-			stream.Read(k.c1[j][digit][:], (j*MaxPrimes+digit)*Slots, nil)
+			k.c0[j][digit], k.c1[j][digit], slab = slab[0], slab[1], slab[2:]
+			stream.Read(k.c1[j][digit][:], (j*MaxPrimes+digit)*Slots)
 		}
 	}
 	return k

@@ -105,7 +105,7 @@ func (a *Array) load(t, k, primes int) (scheme.Ciphertext, error) {
 
 // A window is a task's room for the parts of an array that are not in memory.
 type window struct {
-	c0, c1 []uint64
+	c0     []uint64
 	packed []byte
 }
 
@@ -119,23 +119,13 @@ func sized[T any](buffer *[]T, n int) []T {
 	return (*buffer)[:n]
 }
 
-// stored returns chunk c of every ciphertext of stack t, and the stream that
-// stands for c1 if a is seeded. The run is valid until w is used again.
-func (a *Array) stored(w *window, t, prime, c int) (kernel.Run, *kernel.Stream, error) {
+// run returns chunk c of every ciphertext of stack t. It is valid until w is used
+// again.
+func (a *Array) run(w *window, t, prime, c int) (kernel.Run, error) {
 	if a.file != nil {
 		return a.file.run(w, t, prime, c)
 	}
-	return a.stacks[t].run(prime, c), a.stacks[t].stream, nil
-}
-
-// run is stored with c1 regenerated. Ahead is as for kernel.Stream.Read.
-func (a *Array) run(w *window, t, prime, c int, ahead []uint64) (kernel.Run, error) {
-	run, stream, err := a.stored(w, t, prime, c)
-	if err == nil && stream != nil {
-		run.C1 = sized(&w.c1, len(run.C0))
-		stream.Read(run.C1, streamPosition(len(run.C0)/kernel.ChunkWords, prime, c, 0), ahead)
-	}
-	return run, err
+	return a.stacks[t].run(prime, c), nil
 }
 
 // resident returns c0 of that run if it is in memory, for prefetching.

@@ -26,8 +26,9 @@ type multiplication struct {
 	plain []*stack // the tiles of Y without their stored rotation
 	// coarse is a block row of X in plain form, rotated by the giant part of the
 	// shift. It serves Baby rounds. In fine, the rest of the shift is done too.
-	coarse, fine []*stack
-	coarseRound  int // the first round that coarse serves, or -1
+	coarse      []scheme.Hoisted
+	fine        []*stack
+	coarseRound int // the first round that coarse serves, or -1
 }
 
 // A diagonal is made as the two ciphertexts a and b of a + b·σ(s), where σ is the
@@ -61,23 +62,25 @@ func (m *Machine) newMultiplication(ctx context.Context, x, y *Array) (*multipli
 	inner := g.Blocks(x.dims.Cols)
 	return &multiplication{
 		Machine: m, x: x, y: y, inner: inner, plain: plain.stacks, coarseRound: -1,
-		coarse: newStacks(inner, g.PerTile(), productPrimes),
+		coarse: make([]scheme.Hoisted, inner*g.PerTile()),
 		fine:   newStacks(inner, g.PerTile(), productPrimes),
 	}, nil
 }
 
 func (p *multiplication) release() {
 	releaseStacks(p.plain...)
-	releaseStacks(p.coarse...)
+	for i := range p.coarse {
+		p.coarse[i].Release()
+	}
 	releaseStacks(p.fine...)
 }
 
 // rounds returns the number of rounds in a product with x on the left.
 func (g Geometry) rounds(x *Array) int { return g.Blocks(x.dims.Rows) * g.PerTile() }
 
-// loadPlain returns ciphertext k of tile t in plain form, rotated by step.
+// loadPlain returns diagonal k of tile t in plain form, rotated by step.
 func (m *Machine) loadPlain(a *Array, t, k, step int) (scheme.Ciphertext, error) {
-	c, err := a.load(t, k, productPrimes)
+	c, err := a.load(t, m.geometry.place(k), productPrimes)
 	if err == nil {
 		m.evaluator.Rotate(&c, (k-k%m.geometry.Baby)*m.geometry.lanes()+step)
 	}
@@ -136,11 +139,10 @@ func (p *multiplication) shiftRow(ctx context.Context, round int) error {
 			if err != nil {
 				return err
 			}
-			p.coarse[j].store(k, c)
+			p.coarse[task].Release()
+			p.coarse[task] = scheme.Hoist(c)
 		}
-		c := p.coarse[j].load(k, productPrimes)
-		p.evaluator.Rotate(&c, -baby*g.lanes())
-		p.fine[j].store((k-shift+height)%height, c)
+		p.fine[j].store((k-shift+height)%height, p.evaluator.Rotated(&p.coarse[task], -baby*g.lanes()))
 		return nil
 	})
 }
@@ -154,6 +156,7 @@ func (p *multiplication) multiply(diagonals []diagonal, sums []kernel.Accumulato
 		for k := 0; k < g.PerTile(); k += terms {
 			products := kernel.Products{Terms: terms, A: y.From(k, 1), B: x.From(k, 1)}
 			for i := range diagonals {
+				products.Ahead = p.ahead(diagonals[0].block, j, prime, c, i, k)
 				products.Shuffle = kernel.Rotation(-diagonals[i].h * g.Block).Within(c)
 				mod.Accumulate(&sums[i], &products)
 			}
@@ -165,10 +168,24 @@ func (p *multiplication) multiply(diagonals []diagonal, sums []kernel.Accumulato
 	}
 }
 
+// ahead returns what to prefetch while diagonal i meets the terms from k on of
+// block column j: the first four diagonals each fetch one plane of the next tiles.
+func (p *multiplication) ahead(block, j, prime, c, i, k int) []uint64 {
+	next := block*p.inner + j + 1
+	if next == len(p.plain) {
+		next, c = 0, (c+1)%kernel.Chunks
+	}
+	x, y := p.fine[next%p.inner], p.plain[next]
+	planes := [...]*plane{y.c0[prime], y.c1[prime], x.c0[prime], x.c1[prime]}
+	if i >= len(planes) {
+		return nil
+	}
+	return planes[i].piece(c)[k*kernel.ChunkWords:]
+}
+
 // finish returns the diagonal as one ciphertext. Rotating both halves forwards
 // undoes σ, which leaves an ordinary product.
 func (p *multiplication) finish(d diagonal) scheme.Ciphertext {
-	p.evaluator.Rotate(&d.a, d.h*p.geometry.Block)
-	p.evaluator.Rotate(&d.b, d.h*p.geometry.Block)
-	return p.evaluator.Relinearize(scheme.Join(d.a, d.b))
+	e, step := p.evaluator, d.h*p.geometry.Block
+	return e.Joined(e.RaiseRotated(d.a, step), e.RaiseRotated(d.b, step)).Lower()
 }

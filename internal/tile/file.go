@@ -126,19 +126,19 @@ func (f *file) fill(w *window, cached *cachedPlane, t, prime, c int) ([]uint64, 
 	return words, nil
 }
 
-func (f *file) run(w *window, t, prime, c int) (kernel.Run, *kernel.Stream, error) {
-	run := kernel.Run{Stride: kernel.ChunkWords}
+func (f *file) run(w *window, t, prime, c int) (kernel.Run, error) {
 	tile, err := f.tile(t)
 	if err != nil {
-		return run, nil, err
+		return kernel.Run{}, err
 	}
+	run := kernel.Run{Stride: kernel.ChunkWords, Stream: tile.stream, Position: streamPosition(f.height, prime, c, 0)}
 	if cached := f.cache(tile, prime); cached != nil {
 		run.C0, err = f.fill(w, cached, t, prime, c)
 	} else {
 		run.C0 = sized(&w.c0, f.height*kernel.ChunkWords)
-		err = f.read(w, run.C0, t, streamPosition(f.height, prime, c, 0))
+		err = f.read(w, run.C0, t, run.Position)
 	}
-	return run, tile.stream, err
+	return run, err
 }
 
 func (f *file) resident(t, prime, c int) []uint64 {

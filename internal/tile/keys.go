@@ -31,6 +31,13 @@ func (g Geometry) keySteps(products bool) []int {
 	}
 	for giant := 1; giant < g.giant(); giant++ {
 		steps = append(steps, scheme.Step(-giant*g.Baby*lanes))
+		if products && g.giant() <= 16 {
+			steps = append(steps, giant*g.Baby*lanes)
+		}
+	}
+	// These halve the fold of ColSums. Small graphs would rather have fewer keys.
+	for step := g.Block; lanes <= 16 && 4*step <= scheme.Slots; step *= 4 {
+		steps = append(steps, 3*step)
 	}
 	// A product rotates by every number of lanes and of blocks. Where those are
 	// many, a key for each octal digit keeps the chains at two.

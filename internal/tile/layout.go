@@ -46,11 +46,15 @@ func (g Geometry) spread(buffer *slotValues, block []float64, l Layout) []float6
 	return slots
 }
 
-// line returns the entries of a tile that ciphertext k holds in the lanes of one
-// position: they are in this row, at this column and every PerTile-th after it.
+// place returns where a tile's stack keeps its diagonal k = γ·Baby + a. The index γ
+// runs fastest, so that ColSums reads its terms one after the other.
+func (g Geometry) place(k int) int { return k%g.Baby*g.giant() + k/g.Baby }
+
+// line returns the entries that ciphertext k of a tile's stack holds in the lanes
+// of one position: they are in this row, at this column and every PerTile-th after.
 func (g Geometry) line(k, position int) (row, col int) {
-	baby := k % g.Baby
-	return (position - (k - baby)) & (g.Block - 1), (position + baby) % g.PerTile()
+	giant, baby := k%g.giant(), k/g.giant()
+	return (position - giant*g.Baby) & (g.Block - 1), (position + baby) % g.PerTile()
 }
 
 // eachEntry visits the slots of ciphertext k that hold an entry of a tile with so

@@ -185,8 +185,7 @@ func (m *Machine) Total(ctx context.Context, primes int, x *Array, l Layout, n i
 			}
 			sum.Absorb(c)
 		}
-		m.evaluator.Fold(&sum, g.period(l)/g.Block, g.Block)
-		total.store(0, sum)
+		total.store(0, m.evaluator.Fold(scheme.Raise(sum), g.period(l)/g.Block, g.Block))
 		return nil
 	})
 	if err != nil {

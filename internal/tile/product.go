@@ -110,19 +110,19 @@ func (p *multiplication) pack(ctx context.Context, row []*stack, k int, diagonal
 		return err
 	}
 	// All rotate forwards, which has keys, and then go back together.
-	top := masks.height - 1
+	top, moved := masks.height-1, make([]scheme.Raised, len(masked))
 	err = p.pool.Each(ctx, len(masked), func(i int) error {
-		p.evaluator.Rotate(&masked[i], top-i%masks.height)
+		moved[i] = p.evaluator.RaiseRotated(masked[i], top-i%masks.height)
 		return nil
 	})
 	if err != nil {
 		return err
 	}
 	return p.pool.Each(ctx, len(row), func(block int) error {
-		sum := absorbAll(masked[block*masks.height:][:masks.height])
-		p.evaluator.Rotate(&sum, masks.behind-top+k%g.Baby*g.lanes())
-		sum.Rescale()
-		row[block].store(k, sum)
+		sum := absorbAll(moved[block*masks.height:][:masks.height])
+		c := p.evaluator.RotateRaised(sum, masks.behind-top+k%g.Baby*g.lanes()).Lower()
+		c.Rescale()
+		row[block].store(g.place(k), c)
 		return nil
 	})
 }

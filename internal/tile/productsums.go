@@ -27,8 +27,7 @@ func (m *Machine) ProductSums(ctx context.Context, x, y, z *Array, maskScale flo
 		return nil, err
 	}
 	return m.build(ctx, Dims{Rows: x.dims.Rows}, productPrimes-1, func(b, _ int) (scheme.Ciphertext, error) {
-		m.evaluator.Fold(&sums[b], 1, g.lanes())
-		return sums[b], nil
+		return m.evaluator.Fold(scheme.Raise(sums[b]), 1, g.lanes()), nil
 	})
 }
 

@@ -35,20 +35,20 @@ func (m *Machine) rotateAll(ctx context.Context, n, step, first, end int,
 	})
 }
 
-// An axis is one of the two indices of ciphertext k = γ·Baby + a of a tile. Along
+// An axis is one of the two indices of diagonal k = γ·Baby + a of a tile. Along
 // γ the rows move, and along a the columns.
 type axis struct {
 	count  int // values of the index
-	stride int // what it adds to k
+	stride int // what it adds to the place in the stack
 	step   int // the rotation that keeps a vector in line with it
 }
 
 // axis returns the axis along which a vector in layout l must be rotated.
 func (g Geometry) axis(l Layout) axis {
 	if l == ByRow {
-		return axis{count: g.giant(), stride: g.Baby, step: -g.Baby * g.lanes()}
+		return axis{count: g.giant(), stride: 1, step: -g.Baby * g.lanes()}
 	}
-	return axis{count: g.Baby, stride: 1, step: g.lanes()}
+	return axis{count: g.Baby, stride: g.giant(), step: g.lanes()}
 }
 
 // align returns, for each listed block of x, a stack of its rotations along the

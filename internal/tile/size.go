@@ -43,9 +43,9 @@ func (g Geometry) KeyBytes(products bool) (memory, wire int64) {
 func (g Geometry) ScratchBytes(d Dims, primes int, products bool) int64 {
 	rows, cols := int64(g.Blocks(d.Rows)), int64(g.Blocks(d.Cols))
 	if products {
-		// Y in plain form, two rotations of a block row of X, and for each tile
+		// Y in plain form, a block row of X hoisted and rotated, and for each tile
 		// in a block row of the result its diagonals and the rotations of Z.
-		ciphertexts := (rows+2)*cols*int64(g.PerTile()) + rows*int64(5*g.lanes()+6) + int64(g.lanes())
+		ciphertexts := (2*rows+7)*cols*int64(g.PerTile())/2 + rows*int64(5*g.lanes()+6) + int64(g.lanes())
 		return ciphertexts * 2 * scheme.MaxPrimes * limbBytes
 	}
 	// Two polynomials a baby step and three a giant step, in the dearer direction.

@@ -18,9 +18,7 @@ func planePool(height int) *sync.Pool {
 	pool, ok := planePools.Load(height)
 	if !ok {
 		pool, _ = planePools.LoadOrStore(height, &sync.Pool{New: func() any {
-			words := make([]uint64, height*scheme.Slots)
-			adviseHugePages(words)
-			return &plane{words}
+			return &plane{kernel.NewWords(height * scheme.Slots)}
 		}})
 	}
 	return pool.(*sync.Pool)
@@ -110,9 +108,12 @@ func releaseStacks(stacks ...*stack) {
 	}
 }
 
-// run returns chunk c of every ciphertext, without c1 if that is not stored.
+// run returns chunk c of every ciphertext.
 func (s *stack) run(prime, c int) kernel.Run {
-	return kernel.Run{C0: s.c0[prime].piece(c), C1: s.c1[prime].piece(c), Stride: kernel.ChunkWords}
+	return kernel.Run{
+		C0: s.c0[prime].piece(c), C1: s.c1[prime].piece(c), Stride: kernel.ChunkWords,
+		Stream: s.stream, Position: streamPosition(s.height, prime, c, 0),
+	}
 }
 
 // streamPosition is where chunk c of ciphertext k lies in the stream of a stack,
@@ -126,11 +127,11 @@ func expand(stream *kernel.Stream, height, k, primes int) scheme.Poly {
 	c1 := scheme.NewPoly(primes)
 	for p, limb := range c1[:primes] {
 		if height == 1 {
-			stream.Read(limb[:], streamPosition(height, p, 0, 0), nil)
+			stream.Read(limb[:], streamPosition(height, p, 0, 0))
 			continue
 		}
 		for c := range kernel.Chunks {
-			stream.Read(limb.Chunk(c)[:], streamPosition(height, p, c, k), nil)
+			stream.Read(limb.Chunk(c)[:], streamPosition(height, p, c, k))
 		}
 	}
 	return c1

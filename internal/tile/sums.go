@@ -129,7 +129,7 @@ func (s *summation) multiply(prime, c int) error {
 		if !last {
 			ahead = s.mat.resident(s.tiles[i+1], prime, c)
 		}
-		run, err := s.mat.run(w, t, prime, c, ahead)
+		run, err := s.mat.run(w, t, prime, c)
 		if err != nil {
 			return err
 		}
@@ -139,7 +139,7 @@ func (s *summation) multiply(prime, c int) error {
 		}
 		for j := range sums {
 			products.A = run.From(j*s.outer.stride, s.inner.stride)
-			products.Ahead = ahead[len(ahead)*(len(sums)+j)/(2*len(sums)):]
+			products.Ahead = ahead[len(ahead)*j/len(sums):]
 			mod.Accumulate(&sums[j], &products)
 		}
 		if b := s.blockOf(t, s.out); last || s.blockOf(s.tiles[i+1], s.out) != b {
@@ -172,16 +172,15 @@ func (s *summation) giantSteps(ctx context.Context) (*Array, error) {
 	if s.out == ByRow {
 		anchor, foldStep = count-1, 1
 	}
-	rotated := make([]scheme.Ciphertext, len(s.partial)*count)
+	rotated := make([]scheme.Raised, len(s.partial)*count)
 	err := s.pool.Each(ctx, len(blocks)*count, func(task int) error {
 		b, j := blocks[task%len(blocks)], count-1-task/len(blocks)
-		q := s.partial[b][j]
-		c := scheme.Ciphertext{C0: q.C0, C1: q.C1}
-		if s.factors != nil {
-			c = s.evaluator.Relinearize(q)
+		q, step := s.partial[b][j], (anchor-j)*s.outer.step
+		if s.factors == nil {
+			rotated[b*count+j] = s.evaluator.RaiseRotated(scheme.Ciphertext{C0: q.C0, C1: q.C1}, step)
+		} else {
+			rotated[b*count+j] = s.evaluator.RotateRaised(s.evaluator.Relinearized(q), step)
 		}
-		s.evaluator.Rotate(&c, (anchor-j)*s.outer.step)
-		rotated[b*count+j] = c
 		return nil
 	})
 	if err != nil {
@@ -191,16 +190,14 @@ func (s *summation) giantSteps(ctx context.Context) (*Array, error) {
 		if s.partial[b] == nil {
 			return scheme.Zero(s.primes), nil
 		}
-		sum := absorbAll(rotated[b*count:][:count])
-		s.evaluator.Rotate(&sum, -anchor*s.outer.step)
-		s.evaluator.Fold(&sum, foldStep, g.lanes())
-		return sum, nil
+		sum := s.evaluator.RotateRaised(absorbAll(rotated[b*count:][:count]), -anchor*s.outer.step)
+		return s.evaluator.Fold(sum, foldStep, g.lanes()), nil
 	})
 }
 
 // absorbAll returns the sum of terms, which it owns.
-func absorbAll(terms []scheme.Ciphertext) scheme.Ciphertext {
-	var sum scheme.Ciphertext
+func absorbAll(terms []scheme.Raised) scheme.Raised {
+	var sum scheme.Raised
 	for _, c := range terms {
 		sum.Absorb(c)
 	}

@@ -59,11 +59,7 @@ func accumulate(right []string, shuffled bool) {
 		others = append(others, argument(name))
 	}
 	loop(U32(chunkBytes), vectorBytes, func(i reg.Register) {
-		home := func(part int) Mem { return indexed(parts, i).Offset(2 * part * chunkBytes) }
-		sums := make([]sum, len(left)*len(others))
-		for part := range sums {
-			sums[part] = sum{load(home(part)), load(home(part).Offset(chunkBytes))}
-		}
+		sums := loadSums(indexed(parts, i), len(left)*len(others))
 		var order vector
 		offsetA, offsetB := clone(i), reg.Register(nil)
 		if shuffled {
@@ -73,7 +69,7 @@ func accumulate(right []string, shuffled bool) {
 		}
 		loop(stackSlot("terms"), 1, func(reg.Register) {
 			PREFETCHT1(at(ahead, 0))
-			advance(ahead, vectorBytes/2)
+			advance(ahead, vectorBytes)
 			a0, a1 := load(indexed(left[0], offsetA)), load(indexed(left[1], offsetA))
 			for n, base := range others {
 				var b vector
@@ -88,11 +84,24 @@ func accumulate(right []string, shuffled bool) {
 			ADDQ(strideA, offsetA)
 			ADDQ(strideB, offsetB)
 		})
-		for part, s := range sums {
-			VMOVDQU64(s.lo, home(part))
-			VMOVDQU64(s.hi, home(part).Offset(chunkBytes))
-		}
+		storeSums(indexed(parts, i), sums)
 	})
+}
+
+// loadSums reads one vector of the first n parts of an accumulator.
+func loadSums(from Mem, n int) []sum {
+	sums := make([]sum, n)
+	for part := range sums {
+		sums[part] = sum{load(from.Offset(2 * part * chunkBytes)), load(from.Offset((2*part + 1) * chunkBytes))}
+	}
+	return sums
+}
+
+func storeSums(to Mem, sums []sum) {
+	for part, s := range sums {
+		VMOVDQU64(s.lo, to.Offset(2*part*chunkBytes))
+		VMOVDQU64(s.hi, to.Offset((2*part+1)*chunkBytes))
+	}
 }
 
 // stackSlot is an argument left in memory, where registers are short.

@@ -13,12 +13,14 @@ const (
 
 func streams() {
 	function("scheduleAVX512", "func(keys, seed *byte)", schedule)
-	counters := table("counters", 0, 0, 0, 1, 0, 2, 0, 3)
-	increment := table("increment", 0, vectorBytes/blockBytes)
-	bigEndian := table("bigEndian", 0x0001020304050607, 0x08090a0b0c0d0e0f)
-	function("expandAVX512", "func(out *uint64, bytes int, keys *byte, counter uint64, ahead *uint64)", func() {
-		expand(counters, increment, bigEndian)
-	})
+	tables := counterTables{
+		firsts:    table("firsts", 0, 0, 0, 1, 0, 2, 0, 3),
+		bigEndian: table("bigEndian", 0x0001020304050607, 0x08090a0b0c0d0e0f),
+	}
+	function("expandAVX512", "func(out *uint64, bytes int, keys *byte, counter uint64)", func() { expand(tables) })
+	function("accumulateSeededAVX512",
+		"func(parts, a0, b0, b1 *uint64, strideA, strideB, terms int, keys *byte, counter uint64, ahead *uint64)",
+		func() { accumulateSeeded(tables) })
 	var starts, shifts []uint64
 	for lane := range uint64(lanes) {
 		starts = append(starts, lane*bits/8*0x0101010101010101+0x0706050403020100)
@@ -53,34 +55,82 @@ func everyBlock(from Mem) vector {
 	return v
 }
 
-// expand encrypts a chunk of counters at a time, which fills the AES pipelines.
-func expand(counters, increment, bigEndian Mem) {
-	out, ahead, schedule := argument("out"), argument("ahead"), argument("keys")
-	var keys [aesRounds + 1]vector
-	for round := range keys {
-		keys[round] = everyBlock(at(schedule, round*blockBytes))
+type counterTables struct{ firsts, bigEndian Mem }
+
+// A generator holds the constants of the stream of argument keys.
+type generator struct {
+	keys       [aesRounds + 1]vector
+	swap, mask vector
+}
+
+// newGenerator also returns the counters of the vector at argument counter.
+func newGenerator(tables counterTables) (generator, vector) {
+	g, schedule := generator{swap: everyBlock(tables.bigEndian), mask: constant(1<<bits - 1)}, argument("keys")
+	for round := range g.keys {
+		g.keys[round] = everyBlock(at(schedule, round*blockBytes))
 	}
-	step, swap, mask := everyBlock(increment), everyBlock(bigEndian), constant(1<<bits-1)
-	counter := apply(VPADDQ, counters, apply(VPUNPCKLQDQ, broadcast(argument("counter")), zero()))
+	return g, apply(VPADDQ, tables.firsts, counterStep(argument("counter")))
+}
+
+// counterStep returns what adds n to the counter in each block.
+func counterStep(n Op) vector { return apply(VPUNPCKLQDQ, broadcast(n), zero()) }
+
+// next returns n vectors of the stream, advancing counter by step after each.
+// Their rounds are interleaved, to fill the AES pipelines.
+func (g generator) next(n int, counter, step vector) []vector {
+	blocks := make([]vector, n)
+	for v := range blocks {
+		blocks[v] = apply(VPXORQ, g.keys[0], apply(VPSHUFB, g.swap, counter))
+		VPADDQ(step, counter, counter)
+	}
+	for _, key := range g.keys[1:aesRounds] {
+		for _, block := range blocks {
+			VAESENC(key, block, block)
+		}
+	}
+	for _, block := range blocks {
+		VAESENCLAST(g.keys[aesRounds], block, block)
+		VPANDQ(g.mask, block, block)
+	}
+	return blocks
+}
+
+func expand(tables counterTables) {
+	g, counter := newGenerator(tables)
+	out, step := argument("out"), counterStep(clone(U32(vectorBytes/blockBytes)))
 	loop(argument("bytes"), chunkBytes, func(i reg.Register) {
-		var blocks [chunkWords / lanes]vector
-		for v := range blocks {
-			blocks[v] = apply(VPXORQ, keys[0], apply(VPSHUFB, swap, counter))
-			VPADDQ(step, counter, counter)
+		for v, words := range g.next(chunkWords/lanes, counter, step) {
+			VMOVDQU64(words, indexed(out, i).Offset(v*vectorBytes))
 		}
-		for round, key := range keys[1:aesRounds] {
-			if round%2 == 1 {
-				PREFETCHT1(at(ahead, round/2*vectorBytes))
+	})
+}
+
+// accumulateSeeded is accumulate with a1 from the stream, four terms at a time.
+func accumulateSeeded(tables counterTables) {
+	const termsAtOnce = 4
+	g, first := newGenerator(tables)
+	parts, a0, b0, b1, ahead := argument("parts"), argument("a0"), argument("b0"), argument("b1"), argument("ahead")
+	blocksPerTerm := argument("strideA")
+	SHRQ(U8(4), blocksPerTerm)
+	step := counterStep(blocksPerTerm)
+	loop(U32(chunkBytes), vectorBytes, func(i reg.Register) {
+		sums, counter, offsetA, offsetB := loadSums(indexed(parts, i), 4), load(first), clone(i), clone(i)
+		loop(stackSlot("terms"), termsAtOnce, func(reg.Register) {
+			for term, a1 := range g.next(termsAtOnce, counter, step) {
+				PREFETCHT1(at(ahead, term*vectorBytes))
+				a0 := load(indexed(a0, offsetA))
+				for n, base := range []reg.Register{b0, b1} {
+					b := load(indexed(base, offsetB))
+					sums[2*n].addProduct(a0, b)
+					sums[2*n+1].addProduct(a1, b)
+				}
+				ADDQ(stackSlot("strideA"), offsetA)
+				ADDQ(stackSlot("strideB"), offsetB)
 			}
-			for _, block := range blocks {
-				VAESENC(key, block, block)
-			}
-		}
-		advance(ahead, chunkBytes/2)
-		for v, block := range blocks {
-			VAESENCLAST(keys[aesRounds], block, block)
-			VMOVDQU64(apply(VPANDQ, mask, block), indexed(out, i).Offset(v*vectorBytes))
-		}
+			advance(ahead, termsAtOnce*vectorBytes)
+		})
+		storeSums(indexed(parts, i), sums)
+		VPADDQ(counterStep(clone(U32(vectorBytes/blockBytes))), first, first)
 	})
 }
 

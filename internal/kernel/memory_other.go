@@ -1,6 +1,6 @@
 //go:build !linux
 
-package tile
+package kernel
 
 // adviseHugePages does nothing: only Linux takes this advice.
 func adviseHugePages([]uint64) {}

@@ -1,0 +1,24 @@
+package kernel
+
+// hugeWords is the size from which an allocation is worth huge pages: 1 MiB.
+const hugeWords = 1 << 17
+
+// NewWords returns n zero words for kernels to work on. A product visits many
+// distant places for each chunk, which with small pages misses the TLB each time,
+// so large allocations ask for huge pages.
+func NewWords(n int) []uint64 {
+	words := make([]uint64, n)
+	if n >= hugeWords {
+		adviseHugePages(words)
+	}
+	return words
+}
+
+// NewLimbs returns n zero limbs that are one allocation.
+func NewLimbs(n int) []*Limb {
+	words, limbs := NewWords(n*N), make([]*Limb, n)
+	for i := range limbs {
+		limbs[i] = (*Limb)(words[i*N:])
+	}
+	return limbs
+}

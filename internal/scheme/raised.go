@@ -1,0 +1,114 @@
+package scheme
+
+// A Raised is a ciphertext still multiplied by the special prime, as a key switch
+// leaves it. Dividing takes half the transforms of a switch, so a sum of switched
+// ciphertexts stays raised and is divided once. Each operation here owns its
+// operands.
+type Raised struct{ c Ciphertext }
+
+// raise multiplies p by the special prime, which makes its last limb zero. The
+// limb is left out, so the result can only be added to a raised polynomial.
+func (p Poly) raise() Poly {
+	for i, limb := range p[:p.Primes()] {
+		m := Modulus(i)
+		m.Scale(limb[:], limb[:], m.Reduce(primes[special]))
+	}
+	return p
+}
+
+// Raise returns c in raised form.
+func Raise(c Ciphertext) Raised {
+	r := Raised{Ciphertext{c.C0.raise(), c.C1.raise()}}
+	r.c.C0[special], r.c.C1[special] = newLimb(), newLimb()
+	clear(r.c.C0[special][:])
+	clear(r.c.C1[special][:])
+	return r
+}
+
+// Lower returns r as an ordinary ciphertext.
+func (r Raised) Lower() Ciphertext {
+	r.c.divide(special)
+	return r.c
+}
+
+// Absorb is as for a Ciphertext.
+func (r *Raised) Absorb(b Raised) { r.c.Absorb(b.c) }
+
+// switched returns p times what the key switches from, and releases p.
+func switched(p Poly, key *SwitchKey) Ciphertext {
+	d := decompose(p)
+	out := d.times(key)
+	d.release()
+	p.Release()
+	return out
+}
+
+// Relinearized returns q as a raised ciphertext.
+func (e *Evaluator) Relinearized(q Quadratic) Raised {
+	out := switched(q.C2, e.relinearization)
+	out.Absorb(Ciphertext{q.C0.raise(), q.C1.raise()})
+	return Raised{out}
+}
+
+// Joined returns the ciphertext that decrypts to a + b·s, where s is the secret.
+func (e *Evaluator) Joined(a, b Raised) Raised {
+	b.c.C1.divide(special)
+	a.c.C1.absorb(b.c.C0)
+	a.c.Absorb(switched(b.c.C1, e.relinearization))
+	return a
+}
+
+// RaiseRotated is RotateRaised for a ciphertext that is not raised yet.
+func (e *Evaluator) RaiseRotated(c Ciphertext, step int) Raised {
+	if Step(step) == 0 {
+		return Raise(c)
+	}
+	hop := int(e.firstHop[Step(step)])
+	return e.RotateRaised(e.raisedHop(c.C0.raise(), c.C1, hop), step-hop)
+}
+
+// RotateRaised moves slot i+step to slot i.
+func (e *Evaluator) RotateRaised(r Raised, step int) Raised {
+	for step = Step(step); step != 0; {
+		hop := int(e.firstHop[step])
+		r.c.C1.divide(special)
+		r = e.raisedHop(r.c.C0, r.c.C1, hop)
+		step = Step(step - hop)
+	}
+	return r
+}
+
+// raisedHop rotates by a step that has its own key. Only c0 is raised.
+func (e *Evaluator) raisedHop(c0, c1 Poly, step int) Raised {
+	out := switched(c1, e.rotations[step])
+	out.C0.absorb(c0)
+	rotated := out.permuted(step)
+	out.Release()
+	return Raised{rotated}
+}
+
+// Fold returns the sum of the rotations of r by 0, step, 2·step and so on: count
+// of them. Both are powers of two, and every power of two must have a key. Where
+// 3·step has one too, two doublings share their transforms.
+func (e *Evaluator) Fold(r Raised, step, count int) Ciphertext {
+	for count > 1 {
+		radix := 2
+		if count >= 4 && e.rotations[3*step] != nil {
+			radix = 4
+		}
+		c0, c1 := r.c.C0, r.c.C1
+		c1.divide(special)
+		d := decompose(c1)
+		var sum Ciphertext
+		for j := 1; j < radix; j++ {
+			term := d.times(e.rotations[j*step])
+			term.C0.Add(c0)
+			sum.Absorb(term.permuted(j * step))
+			term.Release()
+		}
+		d.release()
+		sum.Absorb(Ciphertext{c0, c1.raise()})
+		r, step, count = Raised{sum}, step*radix, count/radix
+	}
+	return r.Lower()
+}
