@@ -1,0 +1,134 @@
+// Package cmd is the cryptgraph command. Call [Main] from a main of your own
+// to get the whole command with your programs added.
+package cmd
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"slices"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cryptgraph/cryptgraph/internal/report"
+	"github.com/cryptgraph/cryptgraph/pregel"
+)
+
+// The exit statuses other than 0.
+const (
+	exitFailed = 1
+	exitUsage  = 2
+)
+
+// Main runs the command line and exits: with 0 when done, 1 on failure and 2
+// on wrong usage. The given programs are offered beside the shipped ones, and
+// replace any of the same name.
+func Main(programs ...pregel.Definition) {
+	// The heap is a few large arrays without pointers, so collecting often costs
+	// little, while the default would let it grow to twice their size.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(15)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C kills at once
+	os.Exit(execute(ctx, programs))
+}
+
+func execute(ctx context.Context, own []pregel.Definition) int {
+	programs := slices.DeleteFunc(shipped(), func(s pregel.Definition) bool {
+		return slices.ContainsFunc(own, func(o pregel.Definition) bool { return o.Name == s.Name })
+	})
+	programs = append(programs, own...)
+	root, err := rootCommand(programs)
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "cryptgraph:", err)
+		return exitFailed
+	}
+
+	called, err := root.ExecuteContextC(ctx)
+	var failure failed
+	switch {
+	case err == nil:
+		return 0
+	case ctx.Err() != nil:
+		fmt.Fprintln(os.Stderr, "cryptgraph: interrupted")
+		return exitFailed
+	case errors.As(err, &failure):
+		fmt.Fprintln(os.Stderr, "cryptgraph:", report.Printable(err.Error()))
+		return exitFailed
+	default:
+		fmt.Fprintf(os.Stderr, "cryptgraph: %s\nSee '%s --help'.\n", report.Printable(err.Error()), called.CommandPath())
+		return exitUsage
+	}
+}
+
+// failed marks an error of the work itself. Any other error, cobra's own
+// included, is one of usage.
+type failed struct{ error }
+
+// usage marks an error of usage that is found only once the work has begun.
+type usage struct{ error }
+
+func usagef(format string, args ...any) error { return usage{fmt.Errorf(format, args...)} }
+
+// work adapts the body of a command, whose errors are failures unless they are marked.
+func work(body func(c *cobra.Command, args []string) error) func(*cobra.Command, []string) error {
+	return func(c *cobra.Command, args []string) error {
+		err := body(c, args)
+		if err == nil || errors.As(err, new(usage)) {
+			return err
+		}
+		return failed{err}
+	}
+}
+
+// arguments requires exactly the named arguments.
+func arguments(names ...string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) < len(names) {
+			return fmt.Errorf("%s is missing", names[len(args)])
+		}
+		if len(args) > len(names) {
+			return fmt.Errorf("the argument %q is one too many", args[len(names)])
+		}
+		return nil
+	}
+}
+
+func rootCommand(programs []pregel.Definition) (*cobra.Command, error) {
+	root := &cobra.Command{
+		Use:   "cryptgraph",
+		Short: "Analyse a graph that the machine doing the work never sees",
+		Long: "cryptgraph encrypts a graph's adjacency matrix, runs a vertex program on the\n" +
+			"ciphertexts, and decrypts the result.",
+		Example: "  cryptgraph run pagerank examples/trade.txt\n" +
+			"  cryptgraph estimate clustering big.csv\n" +
+			"  cryptgraph programs",
+		SilenceErrors: true, SilenceUsage: true,
+		Args: func(c *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return nil
+			}
+			if near := c.SuggestionsFor(args[0]); len(near) > 0 {
+				return fmt.Errorf("there is no command %q: did you mean %s?", args[0], near[0])
+			}
+			return fmt.Errorf("there is no command %q", args[0])
+		},
+		RunE:                       func(c *cobra.Command, _ []string) error { return c.Help() },
+		SuggestionsMinimumDistance: 2,
+	}
+	run, err := runCommand(programs)
+	if err != nil {
+		return nil, err
+	}
+	estimate, err := estimateCommand(programs)
+	if err != nil {
+		return nil, err
+	}
+	root.AddCommand(run, estimate, infoCommand(), programsCommand(programs), versionCommand())
+	return root, nil
+}

@@ -1,0 +1,109 @@
+package cmd
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/cryptgraph/cryptgraph/enc"
+	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/machine"
+	"github.com/cryptgraph/cryptgraph/pregel"
+)
+
+type estimateFlags struct {
+	reading
+	numVertices, firstPart int
+	maxSupersteps          int
+	asJSON                 bool
+}
+
+// costInfo is the output of estimate --json.
+type costInfo struct {
+	Vertices       int     `json:"vertices"`
+	Supersteps     int     `json:"supersteps"`
+	RoundTrips     int     `json:"round_trips"`
+	OpenEnded      bool    `json:"open_ended"`
+	BytesToOwner   int64   `json:"bytes_to_owner"`
+	BytesFromOwner int64   `json:"bytes_from_owner"`
+	OwnerNumbers   int64   `json:"owner_numbers"`
+	Memory         int64   `json:"memory_bytes"`
+	MatrixBytes    int64   `json:"matrix_bytes"`
+	Encrypt        float64 `json:"encrypt_seconds"`
+	Cloud          float64 `json:"cloud_seconds"`
+	Owner          float64 `json:"owner_seconds"`
+	OwnerShare     float64 `json:"owner_share"`
+}
+
+func estimateCommand(programs []pregel.Definition) (*cobra.Command, error) {
+	var f estimateFlags
+	c := &cobra.Command{
+		Use:   "estimate PROGRAM FILE",
+		Short: "Tell what a run would cost, without encrypting anything",
+		Long: "Estimate tells a run's supersteps, round trips, bytes, memory and time. They follow\n" +
+			"from the number of vertices and the kind of graph, so --num-vertices can stand in\n" +
+			"for FILE.",
+		Example: "  cryptgraph estimate pagerank examples/trade.txt\n" +
+			"  cryptgraph estimate clustering --num-vertices 20000 --undirected",
+	}
+	f.register(c)
+	c.PersistentFlags().IntVar(&f.numVertices, "num-vertices", 0, "estimate for any graph of `N` vertices, in place of FILE")
+	c.PersistentFlags().IntVar(&f.firstPart, "first-part", 0, "with --num-vertices and --bipartite, the `N` vertices of the first part")
+	c.PersistentFlags().BoolVar(&f.asJSON, "json", false, "write JSON")
+	registerLimit(c, &f.maxSupersteps)
+	fileOrSize := func(c *cobra.Command, args []string) error {
+		if c.Flags().Changed("num-vertices") {
+			return arguments()(c, args)
+		}
+		return arguments("FILE")(c, args)
+	}
+	return c, forEachProgram(c, programs, fileOrSize, f.estimate)
+}
+
+func (f *estimateFlags) shapeFrom(c *cobra.Command, args []string) (enc.Shape, error) {
+	if len(args) > 0 {
+		g, err := f.read(c, args[0])
+		if err != nil {
+			return enc.Shape{}, err
+		}
+		return f.shape(g), nil
+	}
+	switch {
+	case f.numVertices < 1:
+		return enc.Shape{}, usagef("--num-vertices is %d: it must be 1 or more", f.numVertices)
+	case f.bipartite && (f.firstPart < 1 || f.firstPart >= f.numVertices):
+		return enc.Shape{}, usagef("--bipartite needs --first-part, from 1 to below --num-vertices")
+	}
+	kind := graph.Kind{Directed: !f.undirected, Weighted: f.weighted, Bipartite: f.bipartite}
+	return enc.Shape{Vertices: f.numVertices, FirstPart: f.firstPart, Kind: kind, MaxWeight: f.maxWeight}, f.validate()
+}
+
+func (f *estimateFlags) estimate(c *cobra.Command, chosen choice, args []string) error {
+	of, err := f.shapeFrom(c, args)
+	if err != nil {
+		return err
+	}
+	cost, err := pregel.Estimate(c.Context(), of, chosen.program, pregel.MaxSupersteps(f.maxSupersteps))
+	if err != nil {
+		return err
+	}
+	if f.asJSON {
+		return writeJSON(c.OutOrStdout(), costInfo{
+			Vertices: of.Vertices, Supersteps: cost.Supersteps, RoundTrips: cost.RoundTrips, OpenEnded: cost.OpenEnded,
+			BytesToOwner: cost.BytesToOwner, BytesFromOwner: cost.BytesFromOwner, OwnerNumbers: cost.OwnerNumbers,
+			Memory: cost.Memory, MatrixBytes: cost.MatrixBytes, OwnerShare: cost.OwnerShare(),
+			Encrypt: cost.EncryptTime.Seconds(), Cloud: cost.CloudTime.Seconds(), Owner: cost.OwnerTime.Seconds(),
+		})
+	}
+	var s summary
+	s.add("graph", "%s; %s", count(of.Vertices, "vertex", "vertices"), describeKind(of))
+	s.add("supersteps", "%d", cost.Supersteps)
+	s.add("round trips", "%d", cost.RoundTrips)
+	s.add("bytes", "%s to the owner, %s back", machine.Bytes(cost.BytesToOwner), machine.Bytes(cost.BytesFromOwner))
+	s.add("memory", "%s, of which --memory can move %s to disk", machine.Bytes(cost.Memory), machine.Bytes(cost.MatrixBytes))
+	s.add("time", "on one core, roughly: encrypt %s, cloud %s, owner %s", brief(cost.EncryptTime), brief(cost.CloudTime), brief(cost.OwnerTime))
+	s.add("owner", "a %.0f%% share of the work; %s, or %.3g a vertex a superstep", 100*cost.OwnerShare(),
+		count(cost.OwnerNumbers, "number", "numbers"), float64(cost.OwnerNumbers)/float64(of.Vertices)/float64(cost.Supersteps))
+	if cost.OpenEnded {
+		s.add("note", "the graph decides when this program halts: counts and times are the least that it can take")
+	}
+	return s.flush(c.OutOrStdout())
+}

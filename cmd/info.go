@@ -1,0 +1,87 @@
+package cmd
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cryptgraph/cryptgraph/enc"
+	"github.com/cryptgraph/cryptgraph/graph"
+)
+
+// graphInfo is the output of info --json.
+type graphInfo struct {
+	Vertices  int      `json:"vertices"`
+	Edges     int      `json:"edges"`
+	Directed  bool     `json:"directed"`
+	Weighted  bool     `json:"weighted"`
+	Bipartite bool     `json:"bipartite"`
+	Parts     []int    `json:"parts,omitempty"`
+	Format    string   `json:"format"`
+	SelfLoops int      `json:"self_loops_dropped"`
+	Repeats   int      `json:"repeats_merged"`
+	Notes     []string `json:"notes"`
+}
+
+func infoCommand() *cobra.Command {
+	var (
+		r      reading
+		asJSON bool
+	)
+	c := &cobra.Command{
+		Use: "info FILE", Short: "Show what is read from a file, and what a cloud would learn", Args: arguments("FILE"),
+		Example: "  cryptgraph info examples/trade.txt\n  cryptgraph info friends.csv --undirected --json",
+		RunE: work(func(c *cobra.Command, args []string) error {
+			g, err := r.read(c, args[0])
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return writeJSON(c.OutOrStdout(), infoOf(g))
+			}
+			var s summary
+			describeGraph(&s, g)
+			if err := g.CheckWeights(); err != nil {
+				s.add("weights", "%v", err)
+			}
+			describeLeak(&s, r.shape(g))
+			return s.flush(c.OutOrStdout())
+		}),
+	}
+	r.register(c)
+	c.Flags().BoolVar(&asJSON, "json", false, "write JSON")
+	return c
+}
+
+func infoOf(g *graph.Graph) graphInfo {
+	kind, read := g.Kind(), g.Report()
+	info := graphInfo{
+		Vertices: g.NumVertices(), Edges: g.NumEdges(), Directed: kind.Directed, Weighted: kind.Weighted, Bipartite: kind.Bipartite,
+		Format: read.Format, SelfLoops: read.SelfLoops, Repeats: read.Repeats, Notes: append([]string{}, read.Notes...),
+	}
+	if first, second := g.Parts(); kind.Bipartite {
+		info.Parts = []int{first, second}
+	}
+	if err := g.CheckWeights(); err != nil {
+		info.Notes = append(info.Notes, err.Error())
+	}
+	return info
+}
+
+// describeLeak adds what a cloud learns of a graph to a summary.
+func describeLeak(s *summary, of enc.Shape) {
+	bound := ""
+	if of.Kind.Weighted {
+		bound = fmt.Sprintf("; weights at most %g in size", of.MaxWeight)
+	}
+	s.add("cloud sees", "%s; %s%s; the program and its public flags", count(of.Vertices, "vertex", "vertices"), describeKind(of), bound)
+	s.add("never sees", "names, edges or their number, degrees, weights, private inputs, results")
+}
+
+func writeJSON[T any](w io.Writer, value T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}

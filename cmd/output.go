@@ -1,0 +1,74 @@
+package cmd
+
+import (
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cryptgraph/cryptgraph/enc"
+	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/opaque"
+	"github.com/cryptgraph/cryptgraph/internal/report"
+)
+
+// terminalRows is how many vertices a terminal is shown unless --top says.
+const terminalRows = 10
+
+// output holds the flags that say where a result goes.
+type output struct {
+	path string
+	top  int
+}
+
+func (o *output) register(c *cobra.Command) {
+	c.PersistentFlags().StringVarP(&o.path, "out", "o", "", "write the result to `FILE`: .csv, .tsv, .json or .graphml")
+	c.PersistentFlags().IntVar(&o.top, "top", 0, "give only the `K` vertices that are highest in the last column")
+}
+
+// validate finds out before a long run whether its result can be written.
+func (o *output) validate(c *cobra.Command) error {
+	if c.Flags().Changed("top") && o.top < 1 {
+		return usagef("--top is %d: it must be 1 or more", o.top)
+	}
+	if o.path != "" {
+		return report.CheckPath(o.path)
+	}
+	return nil
+}
+
+// write writes a result and adds it to the summary. The graph may be nil.
+func (o *output) write(c *cobra.Command, result *enc.Result, g *graph.Graph, s *summary) error {
+	t := tableOf(result, g)
+	for _, column := range t.Columns {
+		describeColumn(s, column)
+	}
+	rows := terminalRows
+	if o.top > 0 {
+		t, rows = t.Top(o.top), o.top
+	}
+	switch {
+	case o.path != "":
+		s.add("result", "%s", o.path)
+		return report.WriteFile(o.path, t)
+	case isTerminal(c.OutOrStdout()):
+		return report.WriteTerminal(c.OutOrStdout(), t, rows)
+	default:
+		return report.WriteCSV(c.OutOrStdout(), t)
+	}
+}
+
+func tableOf(result *enc.Result, g *graph.Graph) report.Table {
+	inner := opaque.Open(result)
+	t := report.Table{IDs: result.IDs(), Labels: result.Labels(), Graph: g}
+	if first := inner.Roster.FirstPart; first > 0 {
+		t.Parts = slices.Concat(slices.Repeat([]int{1}, first), slices.Repeat([]int{2}, len(t.IDs)-first))
+	}
+	for _, c := range inner.Columns {
+		column := report.Column{Name: c.Name, Cells: result.Text(c.Name)}
+		if !c.IsVertex {
+			column.Numbers = c.Values
+		}
+		t.Columns = append(t.Columns, column)
+	}
+	return t
+}

@@ -1,0 +1,107 @@
+package cmd
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/cryptgraph/cryptgraph/internal/flags"
+	"github.com/cryptgraph/cryptgraph/pregel"
+	"github.com/cryptgraph/cryptgraph/vertex"
+)
+
+// A choice is the program that the command line picked, with its flags.
+type choice struct {
+	name    string
+	program vertex.Program
+	flags   *flag.FlagSet
+}
+
+func choose(def pregel.Definition) choice {
+	c := choice{name: def.Name, flags: flag.NewFlagSet(def.Name, flag.ContinueOnError)}
+	c.program = def.New(pregel.Flags{FlagSet: c.flags})
+	if c.flags.Lookup(flags.UntilDone) == nil {
+		c.flags.Bool(flags.UntilDone, false, "let the program halt on an encrypted condition, which shows the cloud when")
+	}
+	return c
+}
+
+// untilDone reports whether the owner allows a halt on an encrypted condition.
+func (c choice) untilDone() bool { return c.flags.Lookup(flags.UntilDone).Value.String() == "true" }
+
+// forEachProgram gives parent a subcommand for each program. They take the
+// parent's persistent flags and their own.
+func forEachProgram(parent *cobra.Command, programs []pregel.Definition, args cobra.PositionalArgs,
+	body func(c *cobra.Command, chosen choice, args []string) error,
+) error {
+	var names []string
+	for _, def := range programs {
+		if def.Name == "" || strings.ContainsAny(def.Name, " \t\n") || def.New == nil {
+			return fmt.Errorf("the definition of program %q needs a one-word Name and a New function", def.Name)
+		}
+		chosen := choose(def)
+		sub := &cobra.Command{
+			Use: def.Name + " FILE", Short: def.Summary, Args: args,
+			RunE: work(func(c *cobra.Command, args []string) error {
+				if err := flags.Validate(chosen.program); err != nil {
+					return usage{err}
+				}
+				return body(c, chosen, args)
+			}),
+		}
+		var taken error
+		chosen.flags.VisitAll(func(f *flag.Flag) {
+			if parent.PersistentFlags().Lookup(f.Name) != nil || f.Name == "help" {
+				taken = fmt.Errorf("program %q has a flag --%s, which %q has too: rename it", def.Name, f.Name, parent.Name())
+			}
+		})
+		if taken != nil {
+			return taken
+		}
+		addFlags(sub.Flags(), chosen.flags)
+		parent.AddCommand(sub)
+		names = append(names, def.Name)
+	}
+	// The parent runs only when no program was named. Its flags are then of no interest.
+	parent.FParseErrWhitelist.UnknownFlags = true
+	parent.RunE = func(_ *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return errors.New("PROGRAM is missing: choose from " + strings.Join(names, ", "))
+		}
+		return fmt.Errorf("there is no program %q: choose from %s", args[0], strings.Join(names, ", "))
+	}
+	return nil
+}
+
+// addFlags offers a program's flags in their long form alone, since a
+// one-letter name could clash with a shorthand of the command.
+func addFlags(to *pflag.FlagSet, from *flag.FlagSet) {
+	from.VisitAll(func(f *flag.Flag) {
+		long := pflag.PFlagFromGoFlag(f)
+		long.Shorthand = ""
+		to.AddFlag(long)
+	})
+}
+
+func programsCommand(programs []pregel.Definition) *cobra.Command {
+	return &cobra.Command{
+		Use: "programs", Short: "List the programs and their flags", Args: arguments(),
+		Example: "  cryptgraph programs",
+		RunE: work(func(c *cobra.Command, _ []string) error {
+			var list strings.Builder
+			for _, def := range programs {
+				own := flag.NewFlagSet(def.Name, flag.ContinueOnError)
+				def.New(pregel.Flags{FlagSet: own})
+				shown := pflag.NewFlagSet(def.Name, pflag.ContinueOnError)
+				addFlags(shown, own)
+				fmt.Fprintf(&list, "%-13s %s\n%s\n", def.Name, def.Summary, shown.FlagUsages())
+			}
+			_, err := fmt.Fprint(c.OutOrStdout(), strings.TrimSuffix(list.String(), "\n"))
+			return err
+		}),
+	}
+}

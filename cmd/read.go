@@ -1,0 +1,123 @@
+package cmd
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/cryptgraph/cryptgraph/enc"
+	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/shape"
+)
+
+// reading holds the flags that say how a graph file is read and encrypted.
+type reading struct {
+	set                                       *pflag.FlagSet
+	directed, undirected, weighted, bipartite bool
+	vertices, format, merge                   string
+	source, target, weight                    string
+	maxWeight                                 float64
+}
+
+func (r *reading) register(c *cobra.Command) {
+	f := c.PersistentFlags()
+	r.set = f
+	f.BoolVar(&r.directed, "directed", false, "read edges as arcs, whatever the file says")
+	f.BoolVar(&r.undirected, "undirected", false, "ignore the direction of edges")
+	f.BoolVar(&r.weighted, "weighted", false, "require weights; --weighted=false ignores them")
+	f.BoolVar(&r.bipartite, "bipartite", false, "read sources and targets as two separate parts")
+	f.StringVar(&r.vertices, "vertices", "", "`FILE` that lists every vertex, one a line")
+	f.StringVar(&r.format, "format", "", "the file's format, in place of detection")
+	f.StringVar(&r.merge, "merge", "", "`sum|min|max` the weights of a repeated edge")
+	f.StringVar(&r.source, "source-column", "", "`COLUMN` of the sources, by name or number from 1")
+	f.StringVar(&r.target, "target-column", "", "`COLUMN` of the targets")
+	f.StringVar(&r.weight, "weight-column", "", "`COLUMN` of the weights")
+	f.Float64Var(&r.maxWeight, "max-weight", shape.DefaultMaxWeight, "public bound on the size of weights")
+	_ = c.RegisterFlagCompletionFunc("merge", cobra.FixedCompletions([]string{"sum", "min", "max"}, cobra.ShellCompDirectiveNoFileComp))
+}
+
+func (r *reading) validate() error {
+	if r.directed && r.undirected {
+		return usagef("--directed and --undirected contradict each other: give one")
+	}
+	switch graph.MergeRule(r.merge) {
+	case "", graph.MergeSum, graph.MergeMin, graph.MergeMax:
+	default:
+		return usagef("--merge is %q: use sum, min or max", r.merge)
+	}
+	if err := (shape.Shape{Vertices: 1, Kind: graph.Kind{Weighted: true}, MaxWeight: r.maxWeight}).Validate(); err != nil {
+		return usage{err}
+	}
+	return nil
+}
+
+// read reads the graph in a file, or on standard input if path is "-".
+func (r *reading) read(c *cobra.Command, path string) (*graph.Graph, error) {
+	if err := r.validate(); err != nil {
+		return nil, err
+	}
+	opts := []graph.Option{graph.Merge(graph.MergeRule(r.merge)), graph.Columns(r.source, r.target, r.weight)}
+	for name, opt := range map[string]graph.Option{
+		"directed": graph.Directed(r.directed), "weighted": graph.Weighted(r.weighted), "bipartite": graph.Bipartite(r.bipartite),
+		"vertices": graph.VerticesFile(r.vertices), "format": graph.Format(r.format),
+	} {
+		if r.set.Changed(name) {
+			opts = append(opts, opt)
+		}
+	}
+	if r.undirected || r.set.Changed("undirected") && !r.set.Changed("directed") {
+		opts = append(opts, graph.Directed(!r.undirected))
+	}
+
+	// Reading takes no context, and standard input may never end.
+	type outcome struct {
+		g   *graph.Graph
+		err error
+	}
+	done := make(chan outcome, 1)
+	go func() {
+		var o outcome
+		if path == "-" {
+			o.g, o.err = graph.Read(c.InOrStdin(), opts...)
+		} else {
+			o.g, o.err = graph.ReadFile(path, opts...)
+		}
+		done <- o
+	}()
+	select {
+	case o := <-done:
+		return o.g, o.err
+	case <-c.Context().Done():
+		return nil, c.Context().Err()
+	}
+}
+
+func (r *reading) shape(g *graph.Graph) enc.Shape { return enc.ShapeOf(g, enc.MaxWeight(r.maxWeight)) }
+
+// describeKind puts the kind of a graph in words.
+func describeKind(s enc.Shape) string {
+	words := []string{"undirected", "unweighted"}
+	if s.Kind.Directed {
+		words[0] = "directed"
+	}
+	if s.Kind.Weighted {
+		words[1] = "weighted"
+	}
+	if s.Kind.Bipartite {
+		words = append(words, fmt.Sprintf("bipartite (%d + %d)", s.FirstPart, s.Vertices-s.FirstPart))
+	}
+	return strings.Join(words, ", ")
+}
+
+// describeGraph adds what was read to a summary.
+func describeGraph(s *summary, g *graph.Graph) {
+	read := g.Report()
+	s.add("graph", "%s, %s; %s", count(g.NumVertices(), "vertex", "vertices"), count(g.NumEdges(), "edge", "edges"), describeKind(enc.ShapeOf(g)))
+	s.add("read", "as %s; %s dropped, %s merged",
+		read.Format, count(read.SelfLoops, "self-loop", "self-loops"), count(read.Repeats, "repeated edge", "repeated edges"))
+	for _, note := range read.Notes {
+		s.add("note", "%s", note)
+	}
+}

@@ -1,0 +1,88 @@
+package cmd
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"runtime/debug"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/cryptgraph/cryptgraph/internal/machine"
+	"github.com/cryptgraph/cryptgraph/pregel"
+)
+
+// resources holds the flags that bound what a command takes of the machine.
+type resources struct {
+	workers int
+	memory  size
+}
+
+func (r *resources) register(c *cobra.Command) {
+	c.PersistentFlags().IntVar(&r.workers, "workers", 0, "use `N` goroutines (default: one for each core)")
+	c.PersistentFlags().Var(&r.memory, "memory", "keep the process to `SIZE`, such as 4GiB, with the rest of the matrix on disk")
+}
+
+const maxWorkers = 4096
+
+func (r *resources) validate(c *cobra.Command) error {
+	if c.Flags().Changed("workers") && (r.workers < 1 || r.workers > maxWorkers) {
+		return usagef("--workers is %d: it must be from 1 to %d", r.workers, maxWorkers)
+	}
+	return nil
+}
+
+// admit refuses a run that does not fit in memory. Otherwise it returns how
+// many bytes of the matrices may be in memory, or 0 for all of them.
+func (r *resources) admit(cost pregel.Cost) (int64, error) {
+	// Room for the collector, for streaming, and for the estimate's own error.
+	const spare = 96 << 20
+	working := cost.Memory - cost.MatrixBytes
+	least := working + working/5 + spare
+	available, limit := machine.Memory(), int64(r.memory)
+	if limit == 0 {
+		if available == 0 || cost.Memory <= available {
+			return 0, nil
+		}
+		next := "use a larger machine"
+		if least < available {
+			next = "keep the matrix on disk with --memory, which takes " + machine.Bytes(least) + " or more"
+		}
+		return 0, fmt.Errorf("the graph is too large: this run needs %s of memory and %s is free: %s",
+			machine.Bytes(cost.Memory), machine.Bytes(available), next)
+	}
+	if available > 0 {
+		limit = min(limit, available)
+	}
+	if limit < min(least, cost.Memory+cost.Memory/4) {
+		return 0, fmt.Errorf("this run needs %s of memory even with the matrix on disk, and has %s: raise --memory, or use a larger machine",
+			machine.Bytes(least), machine.Bytes(limit))
+	}
+	debug.SetMemoryLimit(limit - limit/10)
+	if limit < least {
+		return 0, nil
+	}
+	return max(1, (limit-least)*9/10), nil
+}
+
+// size is the value of a flag that counts bytes.
+type size int64
+
+func (s *size) String() string {
+	if *s == 0 {
+		return ""
+	}
+	return machine.Bytes(int64(*s))
+}
+
+func (*size) Type() string { return "size" }
+
+func (s *size) Set(text string) error {
+	bytes, err := humanize.ParseBytes(text)
+	if err != nil || bytes == 0 || bytes > math.MaxInt64/16 {
+		return errors.New("give a size such as 500MB or 4GiB")
+	}
+	*s = size(bytes)
+	return nil
+}

@@ -1,0 +1,130 @@
+package enc
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/machine"
+	"github.com/cryptgraph/cryptgraph/internal/opaque"
+	"github.com/cryptgraph/cryptgraph/internal/roster"
+	"github.com/cryptgraph/cryptgraph/internal/sealed"
+	"github.com/cryptgraph/cryptgraph/internal/secret"
+	"github.com/cryptgraph/cryptgraph/internal/shape"
+	"github.com/cryptgraph/cryptgraph/internal/work"
+)
+
+// Encrypt returns the encrypted form of g. Time and memory grow with the square
+// of the number of vertices, whatever the number of edges. A graph that would
+// not fit in memory is refused before any work; see [Memory].
+func (k *Key) Encrypt(ctx context.Context, g *graph.Graph, opts ...Option) (*Graph, error) {
+	s := apply(opts)
+	e, err := k.newEncryption(g, s)
+	if err != nil {
+		return nil, err
+	}
+	need, available := e.hidden.MatrixBytes(e.hidden.Has), machine.Memory()
+	switch {
+	case s.memory > 0 && need > s.memory:
+		err = e.toScratch(ctx, s.memory)
+	case available > 0 && need > available:
+		err = fmt.Errorf("the encrypted graph needs %s of memory, and %s is free: keep part of it on disk with --memory",
+			machine.Bytes(need), machine.Bytes(available))
+	default:
+		err = e.toMemory(ctx)
+	}
+	if err == nil {
+		err = e.makeKeys(ctx)
+	}
+	hidden := opaque.Wrap[Graph](e.hidden)
+	if err != nil {
+		return nil, errors.Join(err, hidden.Close())
+	}
+	return hidden, nil
+}
+
+// An encryption is a graph that is checked and ready to have its planes encrypted.
+type encryption struct {
+	key     *secret.Key
+	session *secret.Session
+	pool    *work.Pool
+	hidden  *sealed.Graph // without planes and keys at first
+	planes  []*plane
+}
+
+func (k *Key) newEncryption(g *graph.Graph, s settings) (*encryption, error) {
+	key := opaque.Open(k)
+	if key == nil {
+		return nil, errNoKey
+	}
+	if g == nil {
+		return nil, errors.New("no graph was given")
+	}
+	of := s.shapeOf(g)
+	if err := of.Validate(); err != nil {
+		return nil, err
+	}
+	hidden := &sealed.Graph{Header: barrier.Header{Packing: of.Pack(), KeyID: key.ID}, Has: of.All()}
+	if s.only != nil {
+		hidden.Has.Products = s.only.Products
+		for which, primes := range s.only.Primes {
+			hidden.Has.Primes[which] = min(hidden.Has.Primes[which], primes)
+		}
+	}
+	_, _ = rand.Read(hidden.GraphID[:]) // never fails
+
+	names := roster.Of(g)
+	if hidden.Has.Primes[shape.Weights] > 0 {
+		if err := checkWeights(g, of, names); err != nil {
+			return nil, err
+		}
+	}
+	e := &encryption{key: key, pool: work.NewPool(s.workers), hidden: hidden}
+	var err error
+	if e.session, err = key.Session(hidden.Header, e.pool); err != nil {
+		return nil, err
+	}
+	if hidden.Roster, err = e.session.SealRoster(names, s.nameBytes); err != nil {
+		return nil, err
+	}
+	e.planes = planesOf(g, hidden, s.progress)
+	for _, p := range e.planes {
+		hidden.Notes[p.which] = e.session.SealNote(p.estimate)
+	}
+	return e, nil
+}
+
+func checkWeights(g *graph.Graph, of shape.Shape, names *roster.Roster) error {
+	if err := g.CheckWeights(); err != nil {
+		return err
+	}
+	for e := range g.Edges() {
+		switch size := math.Abs(e.Weight); {
+		case size > of.MaxWeight:
+			return fmt.Errorf("%s, above the public bound of %g: raise --max-weight", names.Describe(e), of.MaxWeight)
+		case size != 0 && size < of.MinWeight()*(1-1e-12):
+			return fmt.Errorf("%s, too small to keep accurate beside the public bound of %g: lower --max-weight to %g or less",
+				names.Describe(e), of.MaxWeight, math.Pow(10, math.Floor(math.Log10(size/of.MinWeight()*of.MaxWeight))))
+		}
+	}
+	return nil
+}
+
+func (e *encryption) makeKeys(ctx context.Context) (err error) {
+	e.hidden.Keys, err = e.key.EvaluationKeys(ctx, e.pool, e.hidden.Geometry, e.hidden.Has.Products)
+	return err
+}
+
+func (e *encryption) toMemory(ctx context.Context) (err error) {
+	h := e.hidden
+	for _, p := range e.planes {
+		if h.Planes[p.which], err = e.session.EncryptMatrix(ctx, h.Dims(), h.Has.Primes[p.which], h.Scales[p.which], p.fill); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,51 @@
+package enc
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+
+	"github.com/cryptgraph/cryptgraph/internal/machine"
+	"github.com/cryptgraph/cryptgraph/internal/tile"
+)
+
+// toScratch encrypts the planes into a temporary file, and lets them keep so
+// many bytes in memory between them.
+func (e *encryption) toScratch(ctx context.Context, memory int64) error {
+	h := e.hidden
+	var total int64
+	for _, p := range e.planes {
+		total += h.Geometry.WireBytes(h.Dims(), h.Has.Primes[p.which], true)
+	}
+	if err := machine.CheckDisk(os.TempDir(), total); err != nil {
+		return fmt.Errorf("%w: set TMPDIR to a folder with room", err)
+	}
+	file, err := os.CreateTemp("", "cryptgraph-*")
+	if err != nil {
+		return fmt.Errorf("cannot make a scratch file: %w: set TMPDIR to a folder that can be written", err)
+	}
+	// A file without a name cannot outlive the process, however that ends.
+	// Windows keeps the name of an open file.
+	named := os.Remove(file.Name()) != nil
+	h.Close = sync.OnceValue(func() error {
+		if err := file.Close(); named {
+			return errors.Join(err, os.Remove(file.Name()))
+		}
+		return nil
+	})
+
+	var offset int64
+	for _, p := range e.planes {
+		primes := h.Has.Primes[p.which]
+		if err := e.session.EncryptMatrixTo(ctx, file, h.Dims(), primes, h.Scales[p.which], p.fill); err != nil {
+			return err
+		}
+		size := h.Geometry.WireBytes(h.Dims(), primes, true)
+		h.Planes[p.which] = tile.Open(io.NewSectionReader(file, offset, size), h.Geometry, h.Dims(), primes, memory/int64(len(e.planes)))
+		offset += size
+	}
+	return nil
+}

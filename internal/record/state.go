@@ -1,0 +1,87 @@
+package record
+
+import "slices"
+
+// An Output is a column of the result.
+type Output struct {
+	Name  string
+	Value *Node
+	// Finite, if set, is 0 where the result is infinite, whatever Value is.
+	Finite *Node
+	// IsVertex is set if the values are positions of vertices.
+	IsVertex bool
+}
+
+// A Check fails the run with its message unless Failures is 0 everywhere.
+type Check struct {
+	Message  string
+	Failures *Node
+}
+
+// Get returns the value of a field.
+func (l Line) Get(field string) *Node {
+	n := l.run.fields[field]
+	if n == nil && l.landing[field] != nil {
+		l.Refuse("the field %q gets its value at the barrier: read it in the next superstep", field)
+	}
+	if n == nil {
+		l.Refuse("the field %q is not set: Set it first, or check its name", field)
+	}
+	return n
+}
+
+// Set changes a field at once.
+func (l Line) Set(field string, n *Node) { l.run.fields[field] = n }
+
+// Land changes a field at the barrier.
+func (l Line) Land(field string, n *Node) { l.landing[field] = n }
+
+// Output adds a column to the result, or replaces the one of the same name.
+func (l Line) Output(o Output) {
+	if o.Name == "" {
+		l.Refuse("an output needs a name")
+	}
+	if o.IsVertex && !o.Value.Range.Whole {
+		l.Refuse("a vertex is a whole number, and this value may not be: pass it through outsource.Round")
+	}
+	if o.IsVertex {
+		o.Value = l.Within(o.Value, 0, float64(l.Shape().Vertices-1))
+	}
+	outputs := &l.run.outputs
+	if i := slices.IndexFunc(*outputs, func(old Output) bool { return old.Name == o.Name }); i >= 0 {
+		(*outputs)[i] = o
+	} else {
+		*outputs = append(*outputs, o)
+	}
+}
+
+// Check attaches a condition to the result. Checks with one message are
+// counted together, so that the result does not grow with their number.
+func (l Line) Check(ok *Node, message string) {
+	failures := l.Sub(l.Public(1), l.Condition(ok))
+	checks := &l.run.checks
+	if i := slices.IndexFunc(*checks, func(c Check) bool { return c.Message == message }); i >= 0 {
+		(*checks)[i].Failures = l.Add((*checks)[i].Failures, failures)
+	} else {
+		*checks = append(*checks, Check{message, failures})
+	}
+}
+
+// Halt ends the run after this superstep.
+func (l Line) Halt() { l.halted = true }
+
+// HaltIf ends the run after this superstep if done is 1 everywhere.
+func (l Line) HaltIf(done *Node) {
+	l.Condition(done)
+	if l.haltIf != nil {
+		done = l.Mul(l.haltIf, done)
+	}
+	l.haltIf = done
+}
+
+// RequireNonNegativeWeights makes the run fail on a graph with a negative weight.
+func (l Line) RequireNonNegativeWeights() {
+	if l.run.noNegativeWeights == 0 && l.Shape().Kind.Weighted {
+		l.run.noNegativeWeights = l.Site
+	}
+}

@@ -1,0 +1,103 @@
+package outsource
+
+import (
+	"math"
+	"slices"
+
+	"github.com/cryptgraph/cryptgraph/internal/accuracy"
+	"github.com/cryptgraph/cryptgraph/internal/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/secret"
+)
+
+// entrywise applies an operation to each vertex's own numbers, and works out
+// what their errors do to the result. For an operation of one operand, b is a.
+func entrywise(r barrier.Request, a, b secret.Numbers) (secret.Numbers, error) {
+	switch r.Op {
+	case barrier.Reciprocal:
+		return divide(r, secret.Numbers{Values: slices.Repeat([]float64{1}, len(a.Values))}, b)
+	case barrier.Divide:
+		return divide(r, a, b)
+	case barrier.Sqrt:
+		return root(r, a)
+	default:
+	}
+	result := secret.Numbers{Values: make([]float64, len(a.Values))}
+	for i, x := range a.Values {
+		y := b.Values[i]
+		result.Values[i] = r.Op.Apply(x, y, a.Tolerance(x)+b.Tolerance(y))
+	}
+	if r.Op == barrier.Min || r.Op == barrier.Max {
+		result.Error = worst(a.Error, b.Error)
+	}
+	return result, nil
+}
+
+// worst is the error of a number that is picked from one of two.
+func worst(a, b accuracy.Estimate) accuracy.Estimate {
+	return accuracy.Estimate{Drift: max(a.At(0), b.At(0)), Relative: max(a.Relative, b.Relative)}
+}
+
+// orZero returns 0 for an x that cannot be told from it.
+func orZero(n secret.Numbers, x float64) float64 {
+	if math.Abs(x) <= n.Tolerance(0) {
+		return 0
+	}
+	return x
+}
+
+func divide(r barrier.Request, a, b secret.Numbers) (secret.Numbers, error) {
+	result := secret.Numbers{Values: make([]float64, len(a.Values))}
+	gap := r.Operands[len(r.Operands)-1].Claim.Gap
+	for i, x := range a.Values {
+		y := orZero(b, b.Values[i])
+		result.Values[i] = barrier.Divide.Exactly(x, y)
+		if y == 0 {
+			// It is a true 0 if no other number so small is possible, or if one
+			// would put the quotient out of its range.
+			if blur := 2 * b.Tolerance(0); blur > gap && orZero(a, x) != 0 && math.Abs(x) < blur*r.Claim.Bound() {
+				return result, refuse(r, "a divisor is too close to 0 to tell from it: promise a smaller range for the quotient with Within")
+			}
+			continue
+		}
+		result.Error.Drift = max(result.Error.Drift, a.Error.At(0)/math.Abs(y))
+		if x != 0 {
+			result.Error.Relative = max(result.Error.Relative, a.Error.Relative+b.Error.At(y)/math.Abs(y))
+		}
+	}
+	return result, nil
+}
+
+func root(r barrier.Request, a secret.Numbers) (secret.Numbers, error) {
+	result := secret.Numbers{Values: make([]float64, len(a.Values)), Error: accuracy.Estimate{Relative: a.Error.Relative / 2}}
+	for i, x := range a.Values {
+		switch x = orZero(a, x); {
+		case x < 0:
+			return result, refuse(r, barrier.NegativeRoot)
+		case x > 0:
+			result.Values[i] = math.Sqrt(x)
+			result.Error.Drift = max(result.Error.Drift, a.Error.At(0)/(2*result.Values[i]))
+		}
+	}
+	return result, nil
+}
+
+// combine reduces each vertex's messages. The operands are as barrier.Smallest says.
+func combine(op barrier.Op, operands []secret.Numbers) secret.Numbers {
+	result := operands[0]
+	inboxes := make([][]float64, len(result.Values))
+	for pair := range slices.Chunk(operands[1:], 2) {
+		for k, sent := range pair[0].Values {
+			if sent != 0 {
+				to := k % len(inboxes)
+				inboxes[to] = append(inboxes[to], pair[1].Values[k])
+			}
+		}
+		result.Error = worst(result.Error, pair[1].Error)
+	}
+	for i, messages := range inboxes {
+		if len(messages) > 0 {
+			result.Values[i] = op.Combine(messages)
+		}
+	}
+	return result
+}

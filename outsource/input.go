@@ -1,0 +1,33 @@
+package outsource
+
+import (
+	"maps"
+
+	"github.com/cryptgraph/cryptgraph/internal/opaque"
+	"github.com/cryptgraph/cryptgraph/internal/roster"
+)
+
+// An Input is a private input to a program. The owner encrypts it when the
+// cloud asks, so the cloud learns its name and nothing more.
+//
+// A vertex is named by its identifier or, failing that, its label. Where both
+// parts of a bipartite graph have the identifier, put 1: or 2: before it.
+type Input opaque.Ref[roster.Input]
+
+// Vertices returns the input that is 1 at the given vertices and 0 elsewhere,
+// for a program to read with Vertex.Input.
+func Vertices(name string, vertices ...string) Input {
+	scores := map[string]float64{}
+	for _, v := range vertices {
+		scores[v] = 1
+	}
+	return Scores(name, scores)
+}
+
+// Scores returns the input that has the given numbers at some vertices and 0
+// elsewhere, for a program to read with Vertex.InputScores.
+func Scores(name string, scores map[string]float64) Input {
+	in := &roster.Input{Name: name, Scores: map[string]float64{}}
+	maps.Copy(in.Scores, scores)
+	return *opaque.Wrap[Input](in)
+}

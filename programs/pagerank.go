@@ -1,0 +1,114 @@
+package programs
+
+import (
+	"fmt"
+
+	"github.com/cryptgraph/cryptgraph/outsource"
+	"github.com/cryptgraph/cryptgraph/vertex"
+)
+
+// PageRank computes, from ranks of 1/n, so many rounds of
+//
+//	rank(v) = (1−d)/n + d · Σ rank(u)/outdegree(u) + d · D/n
+//
+// where the sum is over the arcs from u to v, and D is the rank of the vertices
+// that have no arc out (Brin and Page, 1998). Its column is "rank".
+type PageRank struct {
+	Iterations int
+	Damping    float64 // d
+	// DropDangling leaves out the term in D, as the CryptGraph paper does. The
+	// ranks then add up to less than 1.
+	DropDangling bool
+	// UseWeights shares a vertex's rank out in proportion to the weights of its arcs.
+	UseWeights bool
+	// Seeded puts the vertices of the private input "seeds" in the place of all
+	// n: the rank starts at them, and jumps back to them.
+	Seeded bool
+}
+
+// Inside the run ranks are multiplied by n, so that a typical one is near 1
+// and well above the noise of encryption.
+const (
+	rank     vertex.Field = "rank"
+	share    vertex.Field = "share"    // of the rank, for each arc or unit of weight
+	hasArcs  vertex.Field = "has arcs" // 0 for a dangling vertex
+	dangling vertex.Field = "dangling" // D
+	seeds    vertex.Field = "seeds"
+	anySeed  vertex.Field = "any seed"
+	jump     vertex.Field = "jump" // n times a vertex's part of what jumps
+)
+
+// Validate checks the settings.
+func (p PageRank) Validate() error {
+	if !(p.Damping >= 0 && p.Damping <= 1) {
+		return fmt.Errorf("--damping is %g: it must be from 0 to 1", p.Damping)
+	}
+	return notNegative("--iterations", p.Iterations)
+}
+
+// Compute implements [vertex.Program].
+func (p PageRank) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Messages) error {
+	n, step := float64(ctx.NumVertices()), ctx.Superstep()-p.setupSteps()
+	if step < 0 {
+		p.setup(ctx, v)
+		return nil
+	}
+	if p.UseWeights { // an iteration takes two supersteps, since the owner divides
+		if step%2 == 1 {
+			v.SendEach(v.Out(), v.OutWeights().Times(v.Get(share)))
+			return nil
+		}
+		step /= 2
+	}
+	if step == 0 && p.Seeded {
+		v.Check(v.Get(anySeed), "there are no seeds: name at least one vertex with --seeds")
+	}
+
+	x := v.Get(jump)
+	if step > 0 {
+		jumping := v.Get(dangling).Scale(p.Damping / n).Shift(1 - p.Damping)
+		x = msgs.Sum().Scale(p.Damping).Add(jumping.Mul(x)).Within(0, n)
+	}
+	if step == p.Iterations {
+		v.Output(rank, x.Scale(1/n))
+		v.VoteToHalt()
+		return nil
+	}
+	if !p.DropDangling {
+		v.Aggregate(dangling, x.Mul(v.Get(hasArcs).Not()))
+	}
+	if p.UseWeights {
+		v.Outsource(share, outsource.Divide, x, v.OutWeights().Sum())
+	} else {
+		v.Send(v.Out(), x.Mul(v.Get(share)))
+	}
+	return nil
+}
+
+func (p PageRank) setupSteps() int {
+	if p.Seeded {
+		return 2
+	}
+	return 1
+}
+
+// setup has the owner do the divisions that all iterations share.
+func (p PageRank) setup(ctx *vertex.Context, v *vertex.Vertex) {
+	if ctx.Superstep() == 1 {
+		v.Outsource(jump, outsource.Divide, v.Input(seeds).Scale(float64(ctx.NumVertices())), v.Get(seeds))
+		v.Outsource(anySeed, outsource.Less, ctx.Const(0), v.Get(seeds))
+		return
+	}
+	out := v.Out().Count()
+	if p.UseWeights {
+		ctx.RequireNonNegativeWeights()
+		out = v.OutWeights().Sum()
+	}
+	v.Outsource(share, outsource.Reciprocal, out)
+	v.Outsource(hasArcs, outsource.Less, ctx.Const(0), out)
+	v.Set(dangling, ctx.Const(0))
+	v.Set(jump, ctx.Const(1))
+	if p.Seeded {
+		v.Aggregate(seeds, v.Input(seeds))
+	}
+}

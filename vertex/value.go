@@ -1,0 +1,73 @@
+package vertex
+
+import "github.com/cryptgraph/cryptgraph/internal/record"
+
+// recorded is a result of the operations of one superstep.
+type recorded struct {
+	step *record.Superstep
+	node *record.Node
+}
+
+// on returns the node for use on a line, and refuses one that is unset or stale.
+func (r recorded) on(l record.Line) *record.Node {
+	if r.step.At(l.Site) != l {
+		l.Refuse("this value is from another run: keep state in fields, not in the program")
+	}
+	return r.node
+}
+
+// A Value is one encrypted number for each vertex. It is valid during the
+// superstep that made it; a [Field] keeps it longer.
+//
+// A Value that is made only of whole numbers is exact. Any other is
+// approximate, and is given to the digits that are accurate.
+type Value struct{ recorded }
+
+func value(l record.Line, n *record.Node) Value { return Value{recorded{l.Superstep, n}} }
+
+// Add returns x + y.
+func (x Value) Add(y Value) Value {
+	l := x.step.At(record.Caller())
+	return value(l, l.Add(x.node, y.on(l)))
+}
+
+// Sub returns x − y.
+func (x Value) Sub(y Value) Value {
+	l := x.step.At(record.Caller())
+	return value(l, l.Sub(x.node, y.on(l)))
+}
+
+// Mul returns x · y.
+func (x Value) Mul(y Value) Value {
+	l := x.step.At(record.Caller())
+	return value(l, l.Mul(x.node, y.on(l)))
+}
+
+// Scale returns x times a public number.
+func (x Value) Scale(factor float64) Value {
+	l := x.step.At(record.Caller())
+	return value(l, l.Scale(x.node, factor))
+}
+
+// Shift returns x plus a public number.
+func (x Value) Shift(offset float64) Value {
+	l := x.step.At(record.Caller())
+	return value(l, l.Add(x.node, l.Public(offset)))
+}
+
+// Not returns 1 − x, for an x that is always 0 or 1.
+func (x Value) Not() Value {
+	l := x.step.At(record.Caller())
+	return value(l, l.Sub(l.Public(1), l.Condition(x.node)))
+}
+
+// Within returns x with the promise that it lies between lo and hi.
+//
+// Encrypted numbers are in fixed point, so a tight range buys accuracy. Ranges
+// are worked out for the worst graph, where a sum of messages is n times the
+// largest one; an iteration therefore needs a Within to stop its range from
+// growing. The promise is checked, and a run that breaks it fails.
+func (x Value) Within(lo, hi float64) Value {
+	l := x.step.At(record.Caller())
+	return value(l, l.Within(x.node, lo, hi))
+}

@@ -1,0 +1,160 @@
+package vertex
+
+import (
+	"github.com/cryptgraph/cryptgraph/internal/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/interval"
+	"github.com/cryptgraph/cryptgraph/internal/opaque"
+	"github.com/cryptgraph/cryptgraph/internal/record"
+	"github.com/cryptgraph/cryptgraph/outsource"
+)
+
+// A Vertex stands for every vertex of the graph at once.
+type Vertex opaque.Ref[record.Superstep]
+
+// A Field names a Value that is kept between supersteps, a private input or a
+// column of the result.
+type Field string
+
+func (v *Vertex) at(site record.Site) record.Line { return opaque.Open(v).At(site) }
+
+func (v *Vertex) structure(site record.Site, op record.Op) recorded {
+	l := v.at(site)
+	return recorded{l.Superstep, l.Structure(op)}
+}
+
+// Out returns the vertices that this one has an arc to. In an undirected
+// graph Out, In and Neighbors are the same.
+func (v *Vertex) Out() Mask { return Mask{v.structure(record.Caller(), record.Out)} }
+
+// In returns the vertices that have an arc to this one.
+func (v *Vertex) In() Mask { return Mask{v.structure(record.Caller(), record.In)} }
+
+// Neighbors returns the vertices joined to this one in either direction.
+func (v *Vertex) Neighbors() Mask { return Mask{v.structure(record.Caller(), record.Neighbors)} }
+
+// OutWeights returns the weights of the arcs from this vertex, and 0 where
+// there is no arc. An arc of weight 0 is still in Out.
+func (v *Vertex) OutWeights() Row { return Row{v.structure(record.Caller(), record.OutWeights)} }
+
+// InWeights returns the weights of the arcs to this vertex, and 0 where there is no arc.
+func (v *Vertex) InWeights() Row { return Row{v.structure(record.Caller(), record.InWeights)} }
+
+// Signed returns this vertex's row of the CryptGraph paper's matrix: 1 for an
+// inbound arc, −1 for an outbound one, and 0 for neither or both. In an
+// undirected graph an edge is 1.
+//
+// Like anything that mixes In and Out entry by entry, it has the owner
+// transpose the matrix, once in a run.
+func (v *Vertex) Signed() Row {
+	l := v.at(record.Caller())
+	if !l.Shape().Kind.Directed {
+		return row(l, l.Structure(record.Out))
+	}
+	return row(l, l.Sub(l.Structure(record.In), l.Structure(record.Out)))
+}
+
+// Index returns the vertex's position, from 0. It is public.
+func (v *Vertex) Index() Value {
+	return public(v.at(record.Caller()), func(i int) float64 { return float64(i) })
+}
+
+// InFirstPart returns 1 in the first part of a bipartite graph, and 0 in the
+// second. It is public.
+func (v *Vertex) InFirstPart() Value {
+	l := v.at(record.Caller())
+	if !l.Shape().Kind.Bipartite {
+		l.Refuse("the program needs a bipartite graph: read the file with --bipartite")
+	}
+	return public(l, func(i int) float64 {
+		if i < l.Shape().FirstPart {
+			return 1
+		}
+		return 0
+	})
+}
+
+// Get returns the value of a field. It is an error if the field is not set.
+func (v *Vertex) Get(field Field) Value {
+	l := v.at(record.Caller())
+	return value(l, l.Get(string(field)))
+}
+
+// Set keeps x in a field, for this superstep and later ones.
+func (v *Vertex) Set(field Field, x Value) {
+	l := v.at(record.Caller())
+	l.Set(string(field), x.on(l))
+}
+
+// Outsource has the owner compute op on each vertex's values. The result is
+// in the field from the next superstep on.
+func (v *Vertex) Outsource(field Field, op outsource.Op, values ...Value) {
+	l := v.at(record.Caller())
+	args := make([]*record.Node, len(values))
+	for i, x := range values {
+		args[i] = x.on(l)
+	}
+	l.Land(string(field), l.Ask(barrier.Op(op), args...))
+}
+
+// Aggregate sums x over all vertices. Every vertex has the sum in the field
+// from the next superstep on.
+func (v *Vertex) Aggregate(field Field, x Value) {
+	l := v.at(record.Caller())
+	l.Land(string(field), l.Sum(record.Total, x.on(l)))
+}
+
+// Input returns a private set of vertices, such as a source: 1 at those that
+// the owner chose with [outsource.Vertices], and 0 elsewhere.
+func (v *Vertex) Input(name Field) Value {
+	l := v.at(record.Caller())
+	return value(l, l.Input(string(name), interval.Bit()))
+}
+
+// InputScores returns the private numbers that the owner gave with
+// [outsource.Scores], which must lie between lo and hi.
+func (v *Vertex) InputScores(name Field, lo, hi float64) Value {
+	l := v.at(record.Caller())
+	return value(l, l.Input(string(name), interval.Range{Lo: lo, Hi: hi}))
+}
+
+// Output makes x a column of the result. Columns are in the order of their
+// first Output; a later one with the same name replaces the values.
+func (v *Vertex) Output(name Field, x Value) {
+	l := v.at(record.Caller())
+	l.Output(record.Output{Name: string(name), Value: x.on(l)})
+}
+
+// OutputOrInf is Output for a column that is x where finite is 1, and
+// infinite where it is 0.
+func (v *Vertex) OutputOrInf(name Field, x, finite Value) {
+	l := v.at(record.Caller())
+	l.Output(record.Output{Name: string(name), Value: x.on(l), Finite: l.Condition(finite.on(l))})
+}
+
+// OutputVertex is Output for a column that holds the [Vertex.Index] of a
+// vertex. The owner sees that vertex's identifier.
+func (v *Vertex) OutputVertex(name Field, index Value) {
+	l := v.at(record.Caller())
+	l.Output(record.Output{Name: string(name), Value: index.on(l), IsVertex: true})
+}
+
+// Check attaches an encrypted condition to the result. Unless ok is 1 at every
+// vertex, the owner gets the message as an error in place of a result. The
+// cloud does not learn which.
+func (v *Vertex) Check(ok Value, message string) {
+	l := v.at(record.Caller())
+	l.Check(ok.on(l), message)
+}
+
+// VoteToHalt ends the run after this superstep.
+func (v *Vertex) VoteToHalt() { v.at(record.Caller()).Halt() }
+
+// HaltIf ends the run after this superstep if done is 1 at every vertex. The
+// outputs so far are then the result.
+//
+// The cloud learns when the run ended, which depends on the graph, so the
+// owner must allow it with [outsource.AllowHalt].
+func (v *Vertex) HaltIf(done Value) {
+	l := v.at(record.Caller())
+	l.HaltIf(done.on(l))
+}
