@@ -55,7 +55,7 @@ func dot(m *Modulus, out *Limb, a, b []*Limb) {
 }
 
 func firstWords(limbs []*Limb) **uint64 {
-	return (**uint64)(unsafe.Pointer(&limbs[0])) //nolint:gosec // a limb starts with its first word
+	return (**uint64)(unsafe.Pointer(&limbs[0])) // a limb starts with its first word
 }
 
 func forward(m *Modulus, out, a *Limb) {
@@ -128,7 +128,8 @@ func drain(m *Modulus, out *Chunk, h *halves) {
 		drainGo(m, out, h)
 		return
 	}
-	drainAVX512(&out[0], &h.lo[0], m.q)
+	// The cast spares &out[0] its nil check, a load that would wait for memory.
+	drainAVX512((*uint64)(unsafe.Pointer(out)), &h.lo[0], m.q) // a chunk starts with its first word
 }
 
 func schedule(s *Stream) {

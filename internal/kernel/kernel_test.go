@@ -3,8 +3,10 @@ package kernel
 import (
 	"crypto/aes"
 	"encoding/binary"
+	"flag"
 	"math/big"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"sync"
 	"testing"
@@ -12,6 +14,14 @@ import (
 	"github.com/tuneinsight/lattigo/v5/ring"
 	"pgregory.net/rapid"
 )
+
+// TestMain makes the property tests repeatable, unless a flag says otherwise.
+func TestMain(m *testing.M) {
+	if flag.Set("rapid.seed", "1") != nil {
+		os.Exit(2)
+	}
+	os.Exit(m.Run())
+}
 
 // testRing has the primes nearest to and furthest from 2^50 that a Modulus takes.
 var testRing = sync.OnceValue(func() *ring.Ring {

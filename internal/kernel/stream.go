@@ -48,7 +48,7 @@ func (s *Stream) Read(out []uint64, position int) {
 
 func expandGo(s *Stream, out []uint64, counter uint64) {
 	// The key stream is written over out, to spare a buffer and a copy.
-	raw := unsafe.Slice((*byte)(unsafe.Pointer(&out[0])), 8*len(out)) //nolint:gosec // the same memory, as bytes
+	raw := unsafe.Slice((*byte)(unsafe.Pointer(&out[0])), 8*len(out)) // the same memory, as bytes
 	clear(raw)
 	binary.BigEndian.PutUint64(raw[8:], counter)
 	ctr := cipher.NewCTR(s.block, raw[:aes.BlockSize])

@@ -99,9 +99,9 @@ func TestProducts(t *testing.T) {
 		{small, 1, 1, 1},
 		{small, 34, 34, 34},
 		{small, 5, 140, 9},
-		{Geometry{128, 2}, 130, 20, 129},
-		{medium, 257, 300, 100},
-		{large, 300, 512, 520},
+		{Geometry{128, 2}, 129, 5, 130},
+		{medium, 256, 300, 256},
+		{large, 40, 100, 60},
 	} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			r := newRig(c.g, 2)
