@@ -66,6 +66,9 @@ func inFile(path string, err error) error {
 
 func read(r io.Reader, path string, s settings) (*Graph, error) {
 	l, err := format.Read(r, path, s.Options)
+	if errors.Is(err, format.ErrEmpty) && s.vertices != "" {
+		l, err = &format.Listing{Format: "edgelist"}, nil
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -45,7 +45,7 @@ func newTextRows(text *bufio.Reader, format string) *textRows {
 		r.delimiter = m[1][0]
 		_, _ = r.lines.next() // it was just seen
 	} else {
-		r.delimiter = chooseDelimiter(sampleLines(head), format)
+		r.delimiter = chooseDelimiter(head, format)
 	}
 	return r
 }
@@ -65,9 +65,11 @@ func (r *textRows) next() (row, error) {
 	if line != "" && !isDigit(line[0]) {
 		if start := strings.TrimLeft(line, " "); isMarked(start) {
 			out.marked = start
-			// A comment need not be well formed.
-			out.cells, _ = split(r.cells[:0], line, r.delimiter)
-			return out, nil
+			if isComment(start) || r.delimiter == blanks {
+				// A comment need not be well formed.
+				out.cells, _ = split(r.cells[:0], line, r.delimiter)
+				return out, nil
+			}
 		}
 	}
 	out.cells, err = split(r.cells[:0], line, r.delimiter)
@@ -95,16 +97,17 @@ func isComment(marked string) bool {
 	return len(marked) == 1 || isBlank(marked[1]) || marked[1] == marked[0]
 }
 
-// sampleLines returns the first lines that are likely to be rows.
-func sampleLines(head string) []string {
-	var plain, marked []string
-	for line := range strings.Lines(head) {
-		line = strings.TrimSuffix(line, "\n")
+// sampleLines returns the first lines that are likely to be rows, and apart
+// from them those that may be rows or comments.
+func sampleLines(head string) (plain, marked []string) {
+	for head != "" {
+		var line string
+		line, head = cutRecord(head)
 		switch start := strings.TrimSpace(line); {
 		case start == "":
 		case !isMarked(start):
 			plain = append(plain, line)
-		case !isComment(start):
+		case !isComment(start) && len(marked) < sampleRows:
 			marked = append(marked, line)
 		}
 		if len(plain) == sampleRows {
@@ -112,9 +115,28 @@ func sampleLines(head string) []string {
 		}
 	}
 	if len(plain) == 0 {
-		return marked
+		return marked, nil
 	}
-	return plain
+	return plain, marked
+}
+
+// cutRecord cuts a line, with those that a quoted cell in it seems to span.
+func cutRecord(text string) (record, rest string) {
+	record, rest, _ = strings.Cut(text, "\n")
+	opens := func(delimiter byte) bool {
+		_, err := split(nil, record, delimiter)
+		return errors.Is(err, errOpenQuote)
+	}
+	if strings.Count(record, `"`)%2 == 0 || !slices.ContainsFunc([]byte(",;\t"), opens) {
+		return record, rest
+	}
+	end := len(record)
+	for line := range strings.SplitSeq(rest, "\n") {
+		if end += 1 + len(line); strings.Count(line, `"`)%2 == 1 {
+			return text[:end], text[min(end+1, len(text)):]
+		}
+	}
+	return record, rest
 }
 
 // cut is how a sample of lines falls apart at one delimiter.
@@ -131,8 +153,12 @@ func cutAt(sample []string, delimiter byte) cut {
 	c := cut{delimiter: delimiter}
 	widths := make(map[int]int)
 	for i, line := range sample {
-		cells, _ := split(nil, line, delimiter)
-		if len(cells) < 2 || strings.HasSuffix(line, " {}") && !isDictionary(cells[len(cells)-1]) {
+		cells, err := split(nil, line, delimiter)
+		if errors.Is(err, errTooManyColumns) {
+			c.divided++ // for the error when the line is read
+		}
+		attributed := strings.HasSuffix(line, " {}") || strings.HasSuffix(line, "}") && strings.Contains(line, " {'")
+		if len(cells) < 2 || attributed && !isDictionary(cells[len(cells)-1]) {
 			continue
 		}
 		c.rows = append(c.rows, cells)
@@ -157,7 +183,8 @@ func (c cut) strands() bool {
 
 // chooseDelimiter prefers a visible delimiter that divides most lines, since
 // names hold spaces far more often than lists hold commas.
-func chooseDelimiter(sample []string, format string) byte {
+func chooseDelimiter(head, format string) byte {
+	sample, marked := sampleLines(head)
 	candidates := "\t;,|"
 	switch format {
 	case "tsv":
@@ -166,38 +193,44 @@ func chooseDelimiter(sample []string, format string) byte {
 		candidates = ";,"
 	}
 	var best cut
+	bestScore := 0
 	for _, delimiter := range []byte(candidates) {
 		c := cutAt(sample, delimiter)
 		if c.strands() || 2*c.divided < len(sample) && !c.header {
 			continue
 		}
-		if c.header && !best.header || c.header == best.header && c.divided+c.alike > best.divided+best.alike {
-			best = c
+		score := c.divided + c.alike + cutAt(marked, delimiter).alike
+		if c.header {
+			score += 3 * sampleRows
+		}
+		if score > bestScore {
+			best, bestScore = c, score
 		}
 	}
 	spaced := cutAt(sample, blanks)
-	even := spaced.alike == len(sample) && !spaced.strands() && !spaced.all(func(cells []string) bool {
-		return len(cells[1]) == 1 && strings.Contains(candidates, cells[1])
-	})
 	switch {
 	case best.delimiter == 0 && format == "csv" && spaced.divided == 0:
 		return ','
-	case best.delimiter == 0:
+	case best.delimiter == 0, !best.header && format != "csv" && blanksFitBetter(best, spaced, len(sample), format):
 		return blanks
-	case best.header || format == "csv":
-		return best.delimiter
-	case best.delimiter == '\t':
-		// Some lists mix tabs and spaces, or align their columns with several tabs.
-		numeric := spaced.all(func(cells []string) bool { return !slices.ContainsFunc(cells, isText) })
-		gaps := best.all(func(cells []string) bool { return cells[0] != "" })
-		if numeric && gaps || even && best.divided < len(sample) {
-			return blanks
-		}
-	case !even:
-	case format == "edgelist", spaced.header, best.divided < len(sample) && spaced.all(func(cells []string) bool { return len(cells) == 2 || !isText(cells[2]) }):
-		return blanks
-	case spaced.width == 3 && best.width == 2 && spaced.all(func(cells []string) bool { return !isText(cells[2]) && !strings.Contains(cells[0]+cells[1], ",") }) && best.delimiter == ',':
-		return blanks // the commas are decimal
 	}
 	return best.delimiter
+}
+
+// blanksFitBetter finds the lists that are separated by blanks although most
+// of their lines hold the visible delimiter.
+func blanksFitBetter(visible, spaced cut, lines int, format string) bool {
+	padded := spaced.all(func(cells []string) bool { return cells[1] == string(visible.delimiter) })
+	even := spaced.alike == lines && !spaced.strands() && !padded
+	if visible.delimiter == '\t' {
+		// Some lists mix tabs and spaces, or align their columns with several tabs.
+		numeric := spaced.all(func(cells []string) bool { return !slices.ContainsFunc(cells, isText) })
+		flush := visible.all(func(cells []string) bool { return cells[0] != "" })
+		aligned := visible.alike < lines && visible.all(func(cells []string) bool { return !strings.Contains(cells[0]+cells[1], " ") })
+		return numeric && flush || even && aligned
+	}
+	// The delimiter may be a decimal comma, or a part of some of the names.
+	edges := spaced.all(func(cells []string) bool { return len(cells) == 2 || isNumber(cells[2]) })
+	decimal := visible.delimiter == ',' && spaced.width > 2 && spaced.all(func(cells []string) bool { return !strings.Contains(cells[0]+cells[1], ",") })
+	return even && (format == "edgelist" || spaced.header || edges && (decimal || visible.divided < lines))
 }

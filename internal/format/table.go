@@ -219,7 +219,7 @@ func (t *table) findTop(o Options) (int, error) {
 	top := 0
 	for ; top < len(early)-1; top++ {
 		r, below := t.sample[top], t.sample[top+1:]
-		lone := r.filled() == 1 && last.filled() > 1 && (len(below) > 1 || r.cell(0) != "") && !t.recurs(top)
+		lone := r.filled() == 1 && last.filled() > 1 && (len(below) > 1 || r.cell(0) != "")
 		// Blanks cut a title into words, so only its being text shows it.
 		words := t.delimiter == blanks && !slices.ContainsFunc(r.cells, isNumber) && len(r.cells) != len(last.cells) &&
 			len(r.cells) != len(last.cells)-1 && !slices.ContainsFunc(below[min(1, len(below)-1):], func(r row) bool { return isText(r.cell(0)) || isText(r.cell(1)) })

@@ -13,6 +13,9 @@ import (
 // headSize is how much of a file is looked at to tell what it is.
 const headSize = 64 << 10
 
+// ErrEmpty is the error for a file of no bytes.
+var ErrEmpty = errors.New("the file is empty; check the export or the download that made it")
+
 // meter counts what is read, and keeps the first error: a parser or a Peek
 // may hide it, and it explains more than what follows from it.
 type meter struct {
@@ -81,7 +84,7 @@ func unpack(r io.Reader) (*bufio.Reader, error) {
 		if plain.failure() != nil {
 			return nil, plain.failure()
 		}
-		return nil, errors.New("the file is empty; check the export or the download that made it")
+		return nil, ErrEmpty
 	}
 	return out, nil
 }

@@ -50,7 +50,8 @@ func idColumn(header []string) int {
 // hasColumns tells "7 physics" from "Ada Lovelace" by what the edges use.
 func (l *Listing) hasColumns(rows *textRows) bool {
 	whole, first := 0, 0
-	for i, line := range sampleLines(rows.lines.peek(headSize)) {
+	sample, _ := sampleLines(rows.lines.peek(headSize))
+	for i, line := range sample {
 		cells, _ := split(nil, line, rows.delimiter)
 		if len(cells) < 2 {
 			continue

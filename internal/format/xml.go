@@ -81,8 +81,8 @@ func (x *xmlGraph) line() int32 {
 	return int32(line) //nolint:gosec // at most maxText
 }
 
-// children reads to the end of the current element and returns its own text.
-// It visits each child element, and visit must read that to its end.
+// children reads to the end of the current element and returns the text before
+// its first child. It visits each child element, and visit must read that to its end.
 func (x *xmlGraph) children(visit func(xml.StartElement) error) (string, error) {
 	if x.depth++; x.depth > maxNesting {
 		return "", errTooDeep
@@ -96,7 +96,7 @@ func (x *xmlGraph) children(visit func(xml.StartElement) error) (string, error) 
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
-			leaf, text = false, nil
+			leaf = false
 			if err := visit(token); err != nil {
 				return "", err
 			}
