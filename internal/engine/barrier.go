@@ -17,7 +17,7 @@ func (r *run) operands(reads []plan.Read) ([]barrier.Operand, error) {
 		o := read.Operand
 		if o.Plain == nil {
 			if o.Array = r.array(read.Register); o.Array == nil {
-				return nil, errResume
+				return nil, ErrResume
 			}
 		}
 		for _, id := range read.NoteIDs {

@@ -79,7 +79,7 @@ func (r *run) await(ctx context.Context, ids []plan.Register, futures map[plan.R
 				return operands, ctx.Err()
 			}
 		} else if operands[i] = r.array(id); operands[i] == nil {
-			return operands, errResume
+			return operands, ErrResume
 		}
 	}
 	return operands, ctx.Err()

@@ -51,8 +51,9 @@ type Step struct {
 // A State is all that a run has computed and still needs. Plans are
 // reproducible, so it says nothing of the program but how far it has got.
 type State struct {
-	Stages    int  // that are done
-	Halt      bool // the owner has said so, in the current segment
+	Stages    int      // that are done
+	Plan      [32]byte // their fingerprint
+	Halt      bool     // the owner has said so, in the current segment
 	Registers map[plan.Register]*tile.Array
 	Notes     map[int][]byte
 }
@@ -67,7 +68,8 @@ type run struct {
 	pool    *work.Pool
 	machine *tile.Machine
 	state   *State
-	stages  int // that are done or skipped
+	stages  int      // that are done or skipped
+	plan    [32]byte // their fingerprint
 	step    Step
 }
 
@@ -95,7 +97,7 @@ func Run(ctx context.Context, g *sealed.Graph, program *record.Run, owner Owner,
 			}
 			if r.stages < r.state.Stages { // on the way to where a saved run stopped
 				if seg.Final {
-					return nil, errResume
+					return nil, ErrResume
 				}
 				continue
 			}
@@ -107,10 +109,14 @@ func Run(ctx context.Context, g *sealed.Graph, program *record.Run, owner Owner,
 	}
 }
 
-var errResume = errors.New("the saved run does not fit this program: start the run again")
+// ErrResume reports a saved state that is not of this plan.
+var ErrResume = errors.New("the saved run does not fit this program: start the run again")
 
 func (r *run) segment(ctx context.Context, seg *plan.Segment) error {
 	for i, stage := range seg.Stages {
+		if err := r.fingerprint(stage); err != nil {
+			return err
+		}
 		if r.stages++; r.stages <= r.state.Stages {
 			continue
 		}
@@ -121,7 +127,7 @@ func (r *run) segment(ctx context.Context, seg *plan.Segment) error {
 			return err
 		}
 		r.free(stage.Free)
-		r.state.Stages = r.stages
+		r.state.Stages, r.state.Plan = r.stages, r.plan
 		if r.Save != nil && len(stage.Asks) > 0 {
 			if err := r.Save(r.state); err != nil {
 				return err
