@@ -19,6 +19,7 @@ var largeCount = regexp.MustCompile(`(?is)(matrixmarket|\*(vertices|nodes)).*\d{
 // fuzz reads mutations of the seeds as the given format, under every choice
 // of direction, weights and parts.
 func fuzz(f *testing.F, format string, seeds []reading) {
+	f.Helper()
 	for _, seed := range seeds {
 		if len(seed.text) < 10_000 {
 			f.Add(seed.text, uint8(0))

@@ -32,8 +32,7 @@ func newSettings(opts []Option) (settings, error) {
 // not say is read as directed.
 func Directed(directed bool) Option { return func(s *settings) { s.directed = &directed } }
 
-// Weighted(false) ignores weights. Weighted(true) makes it an error if the
-// file has none.
+// Weighted ignores weights if false. If true, a file without them is an error.
 func Weighted(weighted bool) Option { return func(s *settings) { s.Weighted = &weighted } }
 
 // Bipartite says whether each edge joins two parts. In an edge list the two

@@ -37,13 +37,13 @@ func (g *Graph) appendPart(l *format.Listing, chosen func(v int) bool) []int32 {
 	for v, id := range l.IDs {
 		positions[v] = -1
 		if chosen(v) {
-			members = append(members, int32(v)) //nolint:gosec // at most format.MaxVertices
+			members = append(members, int32(v)) // at most format.MaxVertices
 		}
 		labelled = labelled || v < len(l.Labels) && l.Labels[v] != "" && l.Labels[v] != id
 	}
 	sortByID(members, l.IDs)
 	for _, v := range members {
-		positions[v] = int32(len(g.ids)) //nolint:gosec // at most twice format.MaxVertices
+		positions[v] = int32(len(g.ids)) // at most twice format.MaxVertices
 		g.ids = append(g.ids, l.IDs[v])
 		if labelled {
 			label := ""

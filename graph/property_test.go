@@ -2,6 +2,7 @@ package graph_test
 
 import (
 	"cmp"
+	"errors"
 	"flag"
 	"maps"
 	"os"
@@ -20,7 +21,7 @@ import (
 
 // TestMain fixes the seed of the property tests, unless -rapid.seed is given.
 func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
+	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true")); err != nil {
 		panic(err)
 	}
 	os.Exit(m.Run())

@@ -46,7 +46,7 @@ func open(path string) (*os.File, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return nil, inFile(path, errors.New("this is a folder; name a file in it"))
 	}
-	f, err := os.Open(path) //nolint:gosec // the user names the file
+	f, err := os.Open(path)
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, inFile(path, fmt.Errorf("%w; check the path", cause.Err))
 	}

@@ -136,6 +136,7 @@ func TestGraphalyticsCompanions(t *testing.T) {
 
 func TestFileErrors(t *testing.T) {
 	for path, want := range map[string]string{
+		tempFile(t, "g.lgl", "# 1\n2 5\n"):       "adjacency list",
 		t.TempDir():                              "is a folder",
 		"missing\x1b[2J.csv":                     `"missing\x1b[2J.csv"`,
 		tempFile(t, "g.csv", "a,b,1\nb,c,x\n"):   "g.csv: line 2",

@@ -128,7 +128,7 @@ func (e *edgeReader) add(r row, o Options) (err error) {
 }
 
 var (
-	totalWords       = map[string]bool{"total": true, "totals": true, "grand total": true, "sum": true}
+	totalWords       = map[string]bool{"total": true, "totals": true, "grand total": true}
 	errSpacesInNames = errors.New("the names seem to hold spaces; put them in quotes, or separate the columns by tabs or commas")
 )
 

@@ -195,7 +195,7 @@ func (d *decoder) fill() error {
 }
 
 func lineFeeds(text []byte) int32 {
-	return int32(bytes.Count(text, []byte("\n"))) //nolint:gosec // at most maxText
+	return int32(bytes.Count(text, []byte("\n"))) // at most maxText
 }
 
 // wholeRunes drops a last rune that the end of a chunk may have cut.

@@ -208,7 +208,9 @@ func (t *table) chooseEnds(c *layout, o Options) (err error) {
 		if len(plausible) >= 2 {
 			spare = plausible
 		}
-		if c.source < 0 && c.target < 0 && len(spare) > 2 && (spare[1] != spare[0]+1 || !allNumbers(t.sample, spare[2])) {
+		unclear := len(spare) > 2 && (len(plausible) < 2 || spare[1] != spare[0]+1 || !allNumbers(t.sample, spare[2])) ||
+			len(spare) == 2 && hasWord(row{cells: c.header}.cell(spare[1]), weightWords)
+		if c.source < 0 && c.target < 0 && unclear && o.Weight == "" {
 			return fmt.Errorf("the header %s does not say which columns hold an edge's ends; name them with --source-column and --target-column",
 				Quote(strings.Join(c.header, ", ")))
 		}
@@ -269,13 +271,27 @@ func (t *table) chooseWeight(l *Listing, c *layout, said preamble, o Options) (e
 			passed = column
 		}
 	}
-	if c.weight < 0 && passed >= 0 {
+	switch cell := t.firstCell(passed); {
+	case c.weight >= 0 || passed < 0:
+	case c.header != nil || isNumber(cell):
 		l.Notef("%s was not read as a weight; --weight-column %d would", c.describe(passed), passed+1)
-		if c.header == nil && !allNumbers(t.sample, passed) {
-			l.Notes[len(l.Notes)-1] = fmt.Sprintf("%s is text and was ignored; if the ends are elsewhere, use --source-column and --target-column", c.describe(passed))
-		}
+	case o.Source != "" || o.Target != "":
+	case t.delimiter == blanks && !isDigit(cell[0]):
+		return fmt.Errorf("%s may be a remark or a part of a name with spaces; put such names in quotes, or give the ends with --source-column 1 --target-column 2", Quote(cell))
+	default:
+		l.Notef("%s is text and was ignored; if the ends are elsewhere, use --source-column and --target-column", c.describe(passed))
 	}
 	return nil
+}
+
+// firstCell returns the first cell of a column in the sample that is not empty.
+func (t *table) firstCell(column int) string {
+	for _, r := range t.sample {
+		if cell := r.cell(column); cell != "" {
+			return cell
+		}
+	}
+	return ""
 }
 
 func isNonFinite(cell string) bool {

@@ -79,7 +79,7 @@ func (l *Listing) Vertex(id string) (int32, error) {
 	if len(l.IDs) >= MaxVertices {
 		return 0, errTooManyVertices
 	}
-	v := int32(len(l.IDs)) //nolint:gosec // at most MaxVertices
+	v := int32(len(l.IDs)) // at most MaxVertices
 	l.IDs = append(l.IDs, l.index.add(id, v))
 	return v, nil
 }

@@ -6,125 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 )
-
-// matrixShape says where the names and the entries of a matrix stand.
-type matrixShape struct {
-	columns  []string // nil if no row of names stands above the entries
-	rowNames bool     // a name stands before each row
-	start    int      // the first column of entries
-}
-
-// matrixShape judges whether the table is an adjacency matrix.
-func (t *table) matrixShape(o Options, said preamble) (shape matrixShape, is bool, err error) {
-	forced := o.Format == "matrix"
-	if !forced && (o.Format == "edgelist" || o.Source+o.Target+o.Weight != "" || said.konect || len(t.sample) < 2) {
-		return shape, false, nil
-	}
-	first, rest := t.sample[0], t.sample[1:]
-	indent, width := maxColumns, 0
-	for _, r := range t.sample {
-		indent = min(indent, slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" }))
-		width = max(width, r.span())
-	}
-
-	named := matrixShape{columns: first.cells[min(indent+1, first.span()):first.span()], rowNames: true, start: indent + 1}
-	cornered := first.cell(indent) == ""
-	if !cornered && first.span() == width-1 {
-		named.columns, cornered = first.cells[indent:first.span()], true // R writes no corner
-	}
-	if (cornered || isText(first.cell(indent))) && !no(o.Header) && len(named.columns) > 0 {
-		shared, textRows := 0, 0
-		for _, r := range rest {
-			name := looseName(r.cell(indent))
-			if slices.ContainsFunc(named.columns, func(column string) bool {
-				return column == r.cell(indent) || len(named.columns) < 1000 && name != "" && looseName(column) == name
-			}) {
-				shared++
-			}
-			if isText(r.cell(indent)) {
-				textRows++
-			}
-		}
-		square := len(rest) == len(named.columns) || !t.complete && len(rest) < len(named.columns)
-		// Such a table may as well be an index and two or three columns of edges.
-		indexed := len(named.columns) <= 3 && textRows == 0 && (!square || shared == 0)
-		switch {
-		case forced && (cornered || textRows > 0 || shared > 0):
-			return named, true, nil
-		case !allEntries(rest, named.start):
-		case square && 2*shared > len(rest) && len(rest) > 1:
-			return named, true, nil
-		case namesEnds(first.cells) || indexed || repeatsName(rest, indent):
-		case cornered && (first.cell(indent) == "" || textRows == len(rest)):
-			return named, true, nil
-		case textRows == len(rest) && len(named.columns) > 2 && !slices.ContainsFunc(named.columns, isNumber) && (shared > 0 || mostlyZero(rest, named.start)):
-			return named, true, nil
-		}
-	}
-
-	bare := matrixShape{start: indent}
-	body := t.sample
-	if yes(o.Header) || o.Header == nil && !allEntries(t.sample[:1], indent) {
-		bare.columns, body = first.cells[indent:first.span()], rest
-	}
-	n := width - indent
-	square := t.complete && len(body) == n || !t.complete && len(body) <= n
-	hollow := true
-	for i, r := range body {
-		x, err := matrixEntry(r.cell(indent+i), &numbers{})
-		hollow = hollow && x == 0 && err == nil
-	}
-	switch {
-	case forced:
-		return bare, true, nil
-	case n < 3 || !square || namesEnds(first.cells) || !allEntries(body, indent):
-	case hollow && n == 3 && bare.columns == nil:
-		return shape, false, errors.New("three rows of three numbers may be a matrix or three weighted edges; say which with --format matrix or --format edgelist")
-	case hollow || n > 5:
-		return bare, true, nil
-	}
-	return shape, false, nil
-}
-
-// allEntries reports whether the rows are entries of a matrix from a column
-// on. A few bad cells do not count against it, so that they get their error.
-func allEntries(rows []row, start int) bool {
-	bad, all := 0, 0
-	for _, r := range rows {
-		for _, cell := range r.cells[min(start, len(r.cells)):] {
-			all++
-			if _, ok := entryWord(cell); !ok && isText(cell) {
-				bad++
-			}
-		}
-	}
-	if !slices.ContainsFunc(rows, func(r row) bool { _, ok := entryWord(r.cell(start)); return ok || !isText(r.cell(start)) }) {
-		return false
-	}
-	return bad <= all/8
-}
-
-func mostlyZero(rows []row, start int) bool {
-	zero, all := 0, 0
-	for _, r := range rows {
-		for _, cell := range r.cells[min(start, len(r.cells)):] {
-			if all++; cell == "0" || cell == "" {
-				zero++
-			}
-		}
-	}
-	return 3*zero >= all
-}
-
-func repeatsName(rows []row, column int) bool {
-	seen := make(map[string]bool)
-	for _, r := range rows {
-		seen[r.cell(column)] = true
-	}
-	return len(seen) < len(rows)
-}
 
 func entryWord(cell string) (float64, bool) {
 	switch {
@@ -148,19 +30,6 @@ func matrixEntry(cell string, n *numbers) (float64, error) {
 	return x, err
 }
 
-// looseName drops what R changes in a column's name: "5 a" becomes "X5.a".
-func looseName(name string) string {
-	if len(name) > 1 && (name[0] == 'X' || name[0] == 'V') && isDigit(name[1]) {
-		name = name[1:]
-	}
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, name)
-}
-
 func (t *table) readMatrix(l *Listing, shape matrixShape, o Options) error {
 	if l.Format != "xlsx" {
 		l.Format = "matrix"
@@ -169,6 +38,11 @@ func (t *table) readMatrix(l *Listing, shape matrixShape, o Options) error {
 	width := len(shape.columns)
 	if shape.columns != nil {
 		t.sample = t.sample[1:]
+	}
+	totals := width > 1 && shape.rowNames && totalWords[strings.ToLower(shape.columns[width-1])]
+	if totals {
+		shape.columns = shape.columns[:width-1]
+		l.Notef("the last column was skipped as a total")
 	}
 	n := numbers{delimiter: t.delimiter, point: t.delimiter == 0}
 	for _, r := range t.sample {
@@ -208,11 +82,14 @@ func (t *table) readMatrix(l *Listing, shape matrixShape, o Options) error {
 			l.noteOnce("total", "line %d was skipped as a total", r.line)
 			continue
 		}
+		if totals {
+			entries = entries[:min(len(entries), width-1)]
+		}
 		for column, cell := range entries {
 			x, err := matrixEntry(cell, &n)
 			if err == nil && x != 0 {
 				l.Weighted = l.Weighted || x != 1
-				err = l.Add(Record{From: int32(len(rows)), To: int32(column), Line: r.line, Weight: x}) //nolint:gosec // both are under their limits
+				err = l.Add(Record{From: int32(len(rows)), To: int32(column), Line: r.line, Weight: x}) // both are under their limits
 			}
 			if err != nil {
 				return atLine(r.line, err)

@@ -114,7 +114,7 @@ func (m *matrixMarket) readSize(o Options) error {
 	switch {
 	case l.Bipartite || yes(o.Bipartite):
 		m.mirror = m.symmetry != "general"
-		for v := range int32(len(l.IDs)) { //nolint:gosec // at most MaxVertices
+		for v := range int32(len(l.IDs)) { // at most MaxVertices
 			if int(v) < m.rows {
 				l.SetPart(v, First)
 			}
@@ -149,7 +149,7 @@ func (m *matrixMarket) add(cells []string) (err error) {
 		}
 		cells = cells[2:]
 	}
-	r := Record{From: int32(row), To: int32(column), Line: m.lines.number, Weight: 1} //nolint:gosec // at most MaxVertices
+	r := Record{From: int32(row), To: int32(column), Line: m.lines.number, Weight: 1} // at most MaxVertices
 	if m.l.Weighted || m.dense {
 		if len(cells) == 0 {
 			return errors.New("this entry has no value; fill it in, or ignore weights with --weighted=false")

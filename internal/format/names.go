@@ -72,16 +72,25 @@ func Quote(s string) string {
 	return strconv.Quote(s[:end]) + "..."
 }
 
-// NoteLookalikes points out two identifiers that differ only in outer spaces or
-// in how an accent is stored. They stay two vertices, but nobody could see why.
+// NoteLookalikes points out two identifiers that differ only in case, in spaces
+// or in how a letter is stored. They stay two vertices, but that is easy to miss.
 func (l *Listing) NoteLookalikes() {
-	for _, id := range l.IDs {
-		if plain := norm.NFC.String(strings.TrimSpace(id)); plain != id {
-			if _, ok := l.index.find(plain); ok {
-				l.Notef("%s and %s look alike but are two vertices; if they are one, spell them the same", quoteASCII(plain), quoteASCII(id))
-				return
-			}
+	const most = 100_000 // larger graphs are not typed by hand
+	changed := make(map[string]string)
+	for _, id := range l.IDs[:min(len(l.IDs), most)] {
+		plain := strings.ToLower(norm.NFKC.String(strings.TrimSpace(id)))
+		if plain == id {
+			continue
 		}
+		other, found := changed[plain]
+		if _, ok := l.index.find(plain); ok {
+			other, found = plain, true
+		}
+		if found {
+			l.Notef("%s and %s look alike but are two vertices; if they are one, spell them the same", quoteASCII(other), quoteASCII(id))
+			return
+		}
+		changed[plain] = id
 	}
 }
 

@@ -121,7 +121,7 @@ func (p *pajek) declare(counts []string) (err error) {
 	}
 	if first, err := strconv.Atoi(row{cells: counts}.cell(1)); err == nil && first > 0 && first < p.n {
 		p.first, p.l.Bipartite = first, true
-		for v := range int32(p.n) { //nolint:gosec // at most MaxVertices
+		for v := range int32(p.n) { // at most MaxVertices
 			if int(v) < first {
 				p.l.SetPart(v, First)
 			} else {
@@ -145,7 +145,7 @@ func (p *pajek) label(line string) error {
 	} else if label, _, err = cutQuoted(label, blanks); err != nil {
 		return err
 	}
-	p.l.SetLabel(int32(v), unescapeEntities(label)) //nolint:gosec // at most MaxVertices
+	p.l.SetLabel(int32(v), unescapeEntities(label)) // at most MaxVertices
 	return nil
 }
 
@@ -178,7 +178,7 @@ func (p *pajek) matrixSize() (rows, columns int) {
 }
 
 func (p *pajek) connect(from, to int, weight float64) error {
-	return p.l.Add(Record{From: int32(from), To: int32(to), Line: p.lines.number, Direction: p.direction(), Weight: weight}) //nolint:gosec // at most MaxVertices
+	return p.l.Add(Record{From: int32(from), To: int32(to), Line: p.lines.number, Direction: p.direction(), Weight: weight}) // at most MaxVertices
 }
 
 func (p *pajek) add(cells []string) error {

@@ -136,6 +136,9 @@ func detect(head, name string) (string, error) {
 	}
 	// A damaged file is better refused by its own parser than read as a table.
 	name = strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(name), ".gz"), ".bz2")
+	if ext := filepath.Ext(name); ext == ".adjlist" || ext == ".lgl" {
+		return "", errors.New("this is an adjacency list, which cannot be read; save it with one edge a line, or name the --format")
+	}
 	switch format := canonical(filepath.Ext(name)); format {
 	case "edgelist", "csv", "tsv", "matrix", "xlsx":
 		return "", nil

@@ -75,15 +75,14 @@ func newTable(source func() (row, error), delimiter byte) (*table, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		if r.marked != "" && isComment(r.marked) {
-			if len(seen)-rows >= maxComments {
-				continue
-			}
+		switch comment := r.marked != "" && isComment(r.marked); {
+		case comment && len(seen)-rows >= maxComments, !comment && r.filled() == 0:
+			continue
+		case comment:
+			// Only its start and its width matter, and it may be long.
 			r.marked = strings.Clone(r.marked[:min(len(r.marked), 4096)])
 			r.cells = make([]string, min(len(r.cells), 100))
-		} else if r.filled() == 0 {
-			continue
-		} else {
+		default:
 			rows++
 			cells += len(r.cells)
 			for _, cell := range r.cells {

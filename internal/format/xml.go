@@ -78,7 +78,7 @@ func readXML(l *Listing, text *bufio.Reader, o Options) error {
 
 func (x *xmlGraph) line() int32 {
 	line, _ := x.decoder.InputPos()
-	return int32(line) //nolint:gosec // at most maxText
+	return int32(line) // at most maxText
 }
 
 // children reads to the end of the current element and returns the text before
