@@ -15,6 +15,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/sealed"
 	"github.com/cryptgraph/cryptgraph/internal/secret"
 	"github.com/cryptgraph/cryptgraph/internal/shape"
+	"github.com/cryptgraph/cryptgraph/internal/stored"
 	"github.com/cryptgraph/cryptgraph/internal/work"
 )
 
@@ -67,6 +68,9 @@ func (k *Key) newEncryption(g *graph.Graph, s settings) (*encryption, error) {
 	of := s.shapeOf(g)
 	if err := of.Validate(); err != nil {
 		return nil, err
+	}
+	if s.nameBytes > (stored.MaxRoster-1<<16)/of.Vertices {
+		return nil, fmt.Errorf("the padded names may take %s in all: lower --name-bytes", machine.Bytes(stored.MaxRoster))
 	}
 	hidden := &sealed.Graph{Header: barrier.Header{Packing: of.Pack(), KeyID: key.ID}, Has: of.All()}
 	if s.only != nil {

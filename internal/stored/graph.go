@@ -1,0 +1,160 @@
+package stored
+
+import (
+	"encoding/binary"
+	"io"
+	"math"
+
+	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/scheme"
+	"github.com/cryptgraph/cryptgraph/internal/sealed"
+	"github.com/cryptgraph/cryptgraph/internal/shape"
+	"github.com/cryptgraph/cryptgraph/internal/tile"
+)
+
+const (
+	// MaxRoster bounds the sealed names, which a client takes from a server
+	// before it can tell whether they are genuine.
+	MaxRoster = 256 << 20
+	// MaxNote bounds a sealed note.
+	MaxNote = 1024
+	// maxSide is the most vertices that package tile packs.
+	maxSide = 1 << 24
+)
+
+// graphHeader starts the content of an encrypted graph. The sealed names and
+// notes follow it, then the evaluation keys, then the planes.
+type graphHeader struct {
+	KeyID, GraphID      [16]byte
+	Vertices, FirstPart uint32
+	Directed, Weighted  bool
+	Bipartite, Products bool
+	MaxWeight           float64
+	Block, Baby         uint32
+	RosterBytes         uint32
+	Planes              [3]planeHeader
+}
+
+type planeHeader struct {
+	Primes, NoteBytes uint32
+	Scale             float64
+}
+
+func headerOf(g *sealed.Graph) graphHeader {
+	h := graphHeader{
+		KeyID: g.KeyID, GraphID: g.GraphID, Vertices: uint32(g.Vertices), FirstPart: uint32(g.FirstPart),
+		Directed: g.Kind.Directed, Weighted: g.Kind.Weighted, Bipartite: g.Kind.Bipartite, Products: g.Has.Products,
+		MaxWeight: g.MaxWeight, Block: uint32(g.Geometry.Block), Baby: uint32(g.Geometry.Baby), RosterBytes: uint32(len(g.Roster)),
+	}
+	for p := range shape.NumPlanes {
+		h.Planes[p] = planeHeader{uint32(g.Has.Primes[p]), uint32(len(g.Notes[p])), g.Scales[p]}
+	}
+	return h
+}
+
+// graph returns what h describes, once it is sure that sizes can be derived from it.
+func (h graphHeader) graph() (*sealed.Graph, error) {
+	g := &sealed.Graph{Has: shape.Needs{Products: h.Products}}
+	g.KeyID, g.GraphID, g.Geometry = h.KeyID, h.GraphID, tile.Geometry{Block: int(h.Block), Baby: int(h.Baby)}
+	g.Shape = shape.Shape{
+		Vertices: int(h.Vertices), FirstPart: int(h.FirstPart), MaxWeight: h.MaxWeight,
+		Kind: graph.Kind{Directed: h.Directed, Weighted: h.Weighted, Bipartite: h.Bipartite},
+	}
+	valid := g.Validate() == nil && g.Geometry.Validate() == nil && h.Vertices <= maxSide && h.RosterBytes <= MaxRoster &&
+		(h.Weighted || h.MaxWeight == 0)
+	for p, plane := range h.Planes {
+		g.Has.Primes[p], g.Scales[p] = int(plane.Primes), plane.Scale
+		valid = valid && plane.Primes <= scheme.MaxPrimes && plane.NoteBytes <= MaxNote &&
+			plane.Scale >= 0 && plane.Scale <= math.MaxFloat64 && (plane.Primes == 0 || plane.Scale >= 1)
+	}
+	if !valid {
+		return nil, damaged("its header describes no graph")
+	}
+	return g, nil
+}
+
+// offsets says where the parts of a graph start in its file's content.
+type offsets struct {
+	keys   int64
+	planes [shape.NumPlanes]int64
+	end    int64
+}
+
+func offsetsOf(g *sealed.Graph) (o offsets) {
+	o.keys = int64(binary.Size(graphHeader{}) + len(g.Roster))
+	for _, note := range g.Notes {
+		o.keys += int64(len(note))
+	}
+	_, keys := g.Geometry.KeyBytes(g.Has.Products)
+	o.end = o.keys + keys
+	for p, primes := range g.Has.Primes {
+		if o.planes[p] = o.end; primes > 0 {
+			o.end += g.Geometry.WireBytes(g.Dims(), primes, true)
+		}
+	}
+	return o
+}
+
+// GraphBytes returns the size of g's file. It needs no keys or planes in g.
+func GraphBytes(g *sealed.Graph) int64 { return preambleBytes + framed(offsetsOf(g).end) }
+
+// WriteGraph writes the file of g, whose planes are written in order by planes.
+func WriteGraph(w io.Writer, g *sealed.Graph, planes func(io.Writer) error) error {
+	return Graph.Write(w, offsetsOf(g).end, func(w io.Writer) error {
+		if err := binary.Write(w, le, headerOf(g)); err != nil {
+			return err
+		}
+		for _, part := range append([][]byte{g.Roster}, g.Notes[:]...) {
+			if _, err := w.Write(part); err != nil {
+				return err
+			}
+		}
+		if err := g.Keys.Encode(w); err != nil {
+			return err
+		}
+		return planes(w)
+	})
+}
+
+// ReadHead reads the start of a graph's file, and returns the graph without
+// its keys and planes. Its function rest reads and checks what is left.
+func ReadHead(r io.Reader) (head *sealed.Graph, rest func() error, err error) {
+	in, err := Graph.newReader(r)
+	if err != nil {
+		return nil, nil, err
+	}
+	head, err = readHead(in)
+	return head, in.drain, err
+}
+
+func readHead(in *reader) (*sealed.Graph, error) {
+	h, err := decode[graphHeader](in)
+	if err != nil {
+		return nil, err
+	}
+	g, err := h.graph()
+	if err != nil {
+		return nil, err
+	}
+	if g.Roster, err = readBytes(in, h.RosterBytes); err != nil {
+		return nil, err
+	}
+	for p, plane := range h.Planes {
+		if g.Notes[p], err = readBytes(in, plane.NoteBytes); err != nil {
+			return nil, err
+		}
+	}
+	if offsetsOf(g).end != in.Length {
+		return nil, damaged("its length does not fit its header")
+	}
+	return g, nil
+}
+
+// readBytes reads n bytes, and allocates only as they arrive.
+func readBytes(r io.Reader, n uint32) ([]byte, error) {
+	b, err := io.ReadAll(io.LimitReader(r, int64(n)))
+	if err == nil && len(b) < int(n) {
+		err = damaged("its content is too short")
+	}
+	return b, err
+}
