@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cryptgraph/cryptgraph/internal/report"
+	"github.com/cryptgraph/cryptgraph/internal/shipped"
 	"github.com/cryptgraph/cryptgraph/pregel"
 )
 
@@ -39,7 +40,7 @@ func Main(programs ...pregel.Definition) {
 }
 
 func execute(ctx context.Context, own []pregel.Definition) int {
-	programs := slices.DeleteFunc(shipped(), func(s pregel.Definition) bool {
+	programs := slices.DeleteFunc(shipped.Programs(), func(s pregel.Definition) bool {
 		return slices.ContainsFunc(own, func(o pregel.Definition) bool { return o.Name == s.Name })
 	})
 	programs = append(programs, own...)
@@ -130,5 +131,6 @@ func rootCommand(programs []pregel.Definition) (*cobra.Command, error) {
 		return nil, err
 	}
 	root.AddCommand(run, estimate, infoCommand(), programsCommand(programs), versionCommand())
+	root.AddCommand(append(clientCommands(), keygenCommand(), encryptCommand(), serveCommand(programs))...)
 	return root, nil
 }

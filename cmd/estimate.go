@@ -6,6 +6,8 @@ import (
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/machine"
+	"github.com/cryptgraph/cryptgraph/internal/opaque"
+	"github.com/cryptgraph/cryptgraph/internal/shape"
 	"github.com/cryptgraph/cryptgraph/pregel"
 )
 
@@ -14,6 +16,8 @@ type estimateFlags struct {
 	numVertices, firstPart int
 	maxSupersteps          int
 	asJSON                 bool
+	// spareKeys is set for a graph that is encrypted already.
+	spareKeys func(shape.Needs) int64
 }
 
 // costInfo is the output of estimate --json.
@@ -40,7 +44,7 @@ func estimateCommand(programs []pregel.Definition) (*cobra.Command, error) {
 		Short: "Tell what a run would cost, without encrypting anything",
 		Long: "Estimate tells a run's supersteps, round trips, bytes, memory and time. They follow\n" +
 			"from the number of vertices and the kind of graph, so --num-vertices can stand in\n" +
-			"for FILE.",
+			"for FILE, which may also be an encrypted graph.",
 		Example: "  cryptgraph estimate pagerank examples/trade.txt\n" +
 			"  cryptgraph estimate clustering --num-vertices 20000 --undirected",
 	}
@@ -59,6 +63,15 @@ func estimateCommand(programs []pregel.Definition) (*cobra.Command, error) {
 }
 
 func (f *estimateFlags) shapeFrom(c *cobra.Command, args []string) (enc.Shape, error) {
+	if len(args) > 0 && isEncrypted(args[0]) {
+		file, err := openEncrypted(c, args[0])
+		if err != nil {
+			return enc.Shape{}, err
+		}
+		defer file.Close()
+		f.spareKeys = file.SpareKeyBytes
+		return enc.Shape(file.Head.Shape), nil
+	}
 	if len(args) > 0 {
 		g, err := f.read(c, args[0])
 		if err != nil {
@@ -85,6 +98,9 @@ func (f *estimateFlags) estimate(c *cobra.Command, chosen choice, args []string)
 	if err != nil {
 		return err
 	}
+	if f.spareKeys != nil {
+		cost.Memory, cost.EncryptTime = cost.Memory+f.spareKeys(*opaque.Open(&cost.Needs)), 0
+	}
 	if f.asJSON {
 		return writeJSON(c.OutOrStdout(), costInfo{
 			Vertices: of.Vertices, Supersteps: cost.Supersteps, RoundTrips: cost.RoundTrips, OpenEnded: cost.OpenEnded,
@@ -94,7 +110,7 @@ func (f *estimateFlags) estimate(c *cobra.Command, chosen choice, args []string)
 		})
 	}
 	var s summary
-	s.add("graph", "%s; %s", count(of.Vertices, "vertex", "vertices"), describeKind(of))
+	s.add("graph", "%s", describeShape(of))
 	s.add("supersteps", "%d", cost.Supersteps)
 	s.add("round trips", "%d", cost.RoundTrips)
 	s.add("bytes", "%s to the owner, %s back", machine.Bytes(cost.BytesToOwner), machine.Bytes(cost.BytesFromOwner))

@@ -1,6 +1,7 @@
 package cmd
 
 import (
+	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -9,6 +10,8 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/machine"
+	"github.com/cryptgraph/cryptgraph/internal/stored"
 )
 
 // graphInfo is the output of info --json.
@@ -32,8 +35,11 @@ func infoCommand() *cobra.Command {
 	)
 	c := &cobra.Command{
 		Use: "info FILE", Short: "Show what is read from a file, and what a cloud would learn", Args: arguments("FILE"),
-		Example: "  cryptgraph info examples/trade.txt\n  cryptgraph info friends.csv --undirected --json",
+		Example: "  cryptgraph info examples/trade.txt\n  cryptgraph info friends.csv --undirected --json\n  cryptgraph info trade.cgraph",
 		RunE: work(func(c *cobra.Command, args []string) error {
+			if isEncrypted(args[0]) {
+				return infoOfEncrypted(c, args[0], asJSON)
+			}
 			g, err := r.read(c, args[0])
 			if err != nil {
 				return err
@@ -68,6 +74,50 @@ func infoOf(g *graph.Graph) graphInfo {
 		info.Notes = append(info.Notes, err.Error())
 	}
 	return info
+}
+
+// encryptedInfo is the output of info --json for an encrypted graph.
+type encryptedInfo struct {
+	Vertices  int     `json:"vertices"`
+	Edges     *int    `json:"edges"` // null: nobody can tell
+	Directed  bool    `json:"directed"`
+	Weighted  bool    `json:"weighted"`
+	Bipartite bool    `json:"bipartite"`
+	Parts     []int   `json:"parts,omitempty"`
+	Format    string  `json:"format"`
+	MaxWeight float64 `json:"max_weight,omitempty"`
+	Bytes     int64   `json:"bytes"`
+	KeyID     string  `json:"key_id"`
+	GraphID   string  `json:"graph_id"`
+}
+
+// infoOfEncrypted needs no key, and so shows just what a cloud sees.
+func infoOfEncrypted(c *cobra.Command, path string, asJSON bool) error {
+	file, err := openEncrypted(c, path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	if err := file.Verify(c.Context()); err != nil {
+		return err
+	}
+	h := file.Head
+	info := encryptedInfo{
+		Vertices: h.Vertices, Directed: h.Kind.Directed, Weighted: h.Kind.Weighted, Bipartite: h.Kind.Bipartite,
+		Format: "cgraph", MaxWeight: h.MaxWeight, Bytes: stored.GraphBytes(h),
+		KeyID: hex.EncodeToString(h.KeyID[:]), GraphID: hex.EncodeToString(h.GraphID[:]),
+	}
+	if h.Kind.Bipartite {
+		info.Parts = []int{h.FirstPart, h.Vertices - h.FirstPart}
+	}
+	if asJSON {
+		return writeJSON(c.OutOrStdout(), info)
+	}
+	var s summary
+	s.add("encrypted", "%s; all checksums hold", machine.Bytes(info.Bytes))
+	s.add("identifiers", "graph %s, key %s", info.GraphID, info.KeyID)
+	describeLeak(&s, enc.Shape(h.Shape))
+	return s.flush(c.OutOrStdout())
 }
 
 // describeLeak adds what a cloud learns of a graph to a summary.

@@ -88,10 +88,16 @@ func addFlags(to *pflag.FlagSet, from *flag.FlagSet) {
 }
 
 func programsCommand(programs []pregel.Definition) *cobra.Command {
-	return &cobra.Command{
+	var accessFile string
+	c := &cobra.Command{
 		Use: "programs", Short: "List the programs and their flags", Args: arguments(),
-		Example: "  cryptgraph programs",
-		RunE: work(func(c *cobra.Command, _ []string) error {
+		Example: "  cryptgraph programs\n  cryptgraph programs --server access.json",
+		RunE: work(func(c *cobra.Command, _ []string) (err error) {
+			if c.Flags().Changed("server") {
+				if programs, err = programsOfServer(c.Context(), accessFile); err != nil {
+					return err
+				}
+			}
 			var list strings.Builder
 			for _, def := range programs {
 				own := flag.NewFlagSet(def.Name, flag.ContinueOnError)
@@ -100,8 +106,10 @@ func programsCommand(programs []pregel.Definition) *cobra.Command {
 				addFlags(shown, own)
 				fmt.Fprintf(&list, "%-13s %s\n%s\n", def.Name, def.Summary, shown.FlagUsages())
 			}
-			_, err := fmt.Fprint(c.OutOrStdout(), strings.TrimSuffix(list.String(), "\n"))
+			_, err = fmt.Fprint(c.OutOrStdout(), strings.TrimSuffix(list.String(), "\n"))
 			return err
 		}),
 	}
+	registerServer(c, &accessFile)
+	return c
 }

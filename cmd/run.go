@@ -2,9 +2,11 @@ package cmd
 
 import (
 	"context"
+	"fmt"
 	"io"
-	"math"
+	"os"
 	"slices"
+	"time"
 
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
@@ -12,7 +14,6 @@ import (
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/flags"
-	"github.com/cryptgraph/cryptgraph/internal/interval"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/roster"
 	"github.com/cryptgraph/cryptgraph/outsource"
@@ -24,21 +25,39 @@ type runFlags struct {
 	reading
 	output
 	resources
-	simulate, quiet, verbose bool
-	maxSupersteps            int
+	keyFlags
+	simulate, quiet, verbose   bool
+	maxSupersteps, maxRequests int
+	auditPath                  string
+	patience                   time.Duration
 }
 
+const runUse, runShort = "run PROGRAM FILE", "Run a program on an encrypted graph and decrypt the result"
+
 func runCommand(programs []pregel.Definition) (*cobra.Command, error) {
+	if accessFile, ok := serverArgument(os.Args[1:]); ok {
+		return remoteRunCommand(accessFile, programs), nil
+	}
 	var f runFlags
+	c := f.command()
+	return c, forEachProgram(c, programs, arguments("FILE"), f.run)
+}
+
+// command returns run, as yet without its programs.
+func (f *runFlags) command() *cobra.Command {
 	c := &cobra.Command{
-		Use:   "run PROGRAM FILE",
-		Short: "Encrypt a graph, run a program on it and decrypt the result",
+		Use: runUse, Short: runShort,
 		Long: "Run makes a key, encrypts the graph in FILE (- for standard input), runs the\n" +
 			"program on the ciphertexts and decrypts the result. The result goes to standard\n" +
-			"output: CSV when piped, the top vertices on a terminal.",
+			"output: CSV when piped, the top vertices on a terminal.\n\n" +
+			"With --key, FILE is a graph that is encrypted already. With --server too, it is\n" +
+			"the name of a graph on that server, whose programs are then the ones on offer.\n" +
+			"If such a run is cut short, the same command resumes it.",
 		Example: "  cryptgraph run pagerank examples/trade.txt\n" +
 			"  cryptgraph run clustering friends.csv --undirected --out result.graphml\n" +
-			"  cryptgraph run bfs web.txt.gz --source 155 --hops 10 > hops.csv",
+			"  cryptgraph run bfs web.txt.gz --source 155 --hops 10 > hops.csv\n" +
+			"  cryptgraph run pagerank trade.cgraph --key owner.key\n" +
+			"  cryptgraph run pagerank trade --server access.json --key owner.key",
 	}
 	f.reading.register(c)
 	f.output.register(c)
@@ -47,7 +66,12 @@ func runCommand(programs []pregel.Definition) (*cobra.Command, error) {
 	c.PersistentFlags().BoolVarP(&f.quiet, "quiet", "q", false, "show no progress and no summary")
 	c.PersistentFlags().BoolVarP(&f.verbose, "verbose", "v", false, "log each superstep as JSON")
 	registerLimit(c, &f.maxSupersteps)
-	return c, forEachProgram(c, programs, arguments("FILE"), f.run)
+	f.keyFlags.register(c)
+	registerServer(c, new(string)) // serverArgument has read it
+	c.PersistentFlags().IntVar(&f.maxRequests, "max-requests", 1_000_000, "as the owner, answer at most `N` requests")
+	c.PersistentFlags().StringVar(&f.auditPath, "audit", "", "append what the owner is asked to `FILE`, as JSON without values")
+	c.PersistentFlags().DurationVar(&f.patience, "patience", 2*time.Minute, "try for this `TIME` to reach a server that is lost")
+	return c
 }
 
 func registerLimit(c *cobra.Command, limit *int) {
@@ -60,6 +84,9 @@ type job struct {
 	choice
 	inputs  []outsource.Input
 	options []pregel.Option
+	policy  []outsource.Option
+	audit   *os.File
+	log     zerolog.Logger
 	status  io.Writer // for progress and the summary
 	summary summary
 	phases  *phases
@@ -76,21 +103,64 @@ func (f *runFlags) newJob(c *cobra.Command, chosen choice) (*job, error) {
 	if err := f.output.validate(c); err != nil {
 		return nil, err
 	}
-	j := &job{runFlags: f, choice: chosen, inputs: inputs, status: c.ErrOrStderr(), phases: startPhases()}
-	j.options = []pregel.Option{pregel.Workers(f.workers), pregel.MaxSupersteps(f.maxSupersteps)}
+	if f.maxRequests < 1 {
+		return nil, usagef("--max-requests is %d: it must be 1 or more", f.maxRequests)
+	}
+	j := &job{runFlags: f, choice: chosen, inputs: inputs, status: c.ErrOrStderr(), log: zerolog.Nop(), phases: startPhases()}
 	if f.verbose {
-		j.options = append(j.options, pregel.Logger(zerolog.New(c.ErrOrStderr()).With().Timestamp().Logger()))
+		j.log = zerolog.New(c.ErrOrStderr()).With().Timestamp().Logger()
 	}
 	if f.quiet {
 		j.status = io.Discard
 	}
+	j.options = []pregel.Option{pregel.Workers(f.workers), pregel.MaxSupersteps(f.maxSupersteps), pregel.Logger(j.log)}
+	j.policy = []outsource.Option{outsource.MaxRequests(f.maxRequests)}
+	if j.untilDone() {
+		j.policy = append(j.policy, outsource.AllowHalt())
+	}
+	if f.auditPath != "" {
+		if j.audit, err = openAudit(f.auditPath); err != nil {
+			return nil, err
+		}
+		j.policy = append(j.policy, outsource.Audit(j.audit))
+	}
 	return j, nil
+}
+
+// openAudit opens a log to append to. A slip of the hand must not spoil a key or a graph.
+func openAudit(path string) (*os.File, error) {
+	const start = `{"time":`
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+		old, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer old.Close()
+		if first, _ := io.ReadAll(io.LimitReader(old, int64(len(start)))); string(first) != start {
+			return nil, fmt.Errorf("%s exists and is not an audit log: choose another file for --audit", path)
+		}
+	}
+	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
+}
+
+func (j *job) close() {
+	if j.audit != nil {
+		_ = j.audit.Close() // each write was checked
+	}
 }
 
 func (f *runFlags) run(c *cobra.Command, chosen choice, args []string) error {
 	j, err := f.newJob(c, chosen)
 	if err != nil {
 		return err
+	}
+	defer j.close()
+	if f.keyPath != "" || isEncrypted(args[0]) {
+		result, err := j.onStoredGraph(c, args[0])
+		if err != nil {
+			return err
+		}
+		return j.finish(c, result, nil)
 	}
 	g, err := f.read(c, args[0])
 	if err != nil {
@@ -102,8 +172,13 @@ func (f *runFlags) run(c *cobra.Command, chosen choice, args []string) error {
 	if err != nil {
 		return err
 	}
+	return j.finish(c, result, g)
+}
+
+// finish writes the result and the summary. The graph may be nil.
+func (j *job) finish(c *cobra.Command, result *enc.Result, g *graph.Graph) error {
 	j.phases.describe(&j.summary)
-	if err := f.write(c, result, g, &j.summary); err != nil {
+	if err := j.write(c, result, g, &j.summary); err != nil {
 		return err
 	}
 	return j.summary.flush(j.status)
@@ -132,7 +207,7 @@ func (j *job) onPlainGraph(ctx context.Context, g *graph.Graph) (*enc.Result, er
 		defer j.phases.done("simulate, with no encryption,")
 		return pregel.Simulate(ctx, g, j.program, append(j.options, pregel.Inputs(j.inputs...))...)
 	}
-	if err := checkInputs(g, j.inputs); err != nil {
+	if err := roster.Of(g).CheckInputs(opaque.OpenAll(j.inputs)); err != nil {
 		return nil, err
 	}
 	cache, err := j.admit(cost)
@@ -168,29 +243,11 @@ func nameBytes(g *graph.Graph) int {
 	return total/g.NumVertices() + lengths
 }
 
-// checkInputs finds a mistyped vertex before the graph is encrypted.
-func checkInputs(g *graph.Graph, inputs []outsource.Input) error {
-	names, all := roster.Of(g), opaque.OpenAll(inputs)
-	for _, in := range all {
-		if _, err := names.Input(all, in.Name, interval.Between(math.Inf(-1), math.Inf(1))); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (j *job) owner(key *enc.Key) outsource.Owner {
-	policy := []outsource.Option{outsource.Inputs(j.inputs...)}
-	if j.untilDone() {
-		policy = append(policy, outsource.AllowHalt())
-	}
-	return outsource.NewOwner(key, policy...)
-}
-
 func (j *job) onEncryptedGraph(ctx context.Context, hidden *enc.Graph, key *enc.Key) (*enc.Result, error) {
 	var total totals
+	owner := outsource.NewOwner(key, append(j.policy, outsource.Inputs(j.inputs...))...)
 	bar := startProgress(j.status, "supersteps")
-	sealed, err := pregel.Run(ctx, hidden, j.program, j.owner(key), append(j.options, pregel.Observe(func(s pregel.Step) {
+	sealed, err := pregel.Run(ctx, hidden, j.program, owner, append(j.options, pregel.Observe(func(s pregel.Step) {
 		total.add(s)
 		bar.set(s.Superstep+1, s.Planned)
 	}))...)

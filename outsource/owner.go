@@ -56,6 +56,7 @@ type owner struct {
 	pool      *work.Pool
 	inputs    []roster.Input
 	allowHalt bool
+	policy
 }
 
 // NewOwner returns the owner of the graphs that key encrypted. It is safe for
@@ -65,7 +66,7 @@ func NewOwner(key *enc.Key, opts ...Option) Owner {
 	for _, opt := range opts {
 		opt(o)
 	}
-	return ownerFunc(o.answer)
+	return ownerFunc(o.govern)
 }
 
 // An ownerFunc keeps the key in a closure, out of the reach of reflection and fmt.

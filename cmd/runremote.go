@@ -1,0 +1,221 @@
+package cmd
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cryptgraph/cryptgraph/internal/flags"
+	"github.com/cryptgraph/cryptgraph/pregel"
+	"github.com/cryptgraph/cryptgraph/pregel/remote"
+	"github.com/cryptgraph/cryptgraph/vertex"
+)
+
+// serverArgument finds the value of --server. The other flags cannot be parsed
+// until the server has said which there are.
+func serverArgument(args []string) (accessFile string, found bool) {
+	for i, arg := range args {
+		if arg == "--" {
+			break
+		}
+		if value, ok := strings.CutPrefix(arg, "--server="); ok {
+			accessFile, found = value, true
+		} else if arg == "--server" && i+1 < len(args) {
+			accessFile, found = args[i+1], true
+		}
+	}
+	return accessFile, found
+}
+
+// remoteRunCommand stands in for run until it has the server's programs. Then it
+// puts the real command in its place, and has the command line read again.
+func remoteRunCommand(accessFile string, own []pregel.Definition) *cobra.Command {
+	return &cobra.Command{
+		Use: runUse, Short: runShort, DisableFlagParsing: true,
+		RunE: func(c *cobra.Command, _ []string) error {
+			programs, err := programsOfServer(c.Context(), accessFile)
+			if err != nil {
+				return failed{err}
+			}
+			f := &runFlags{}
+			run := f.command()
+			err = forEachProgram(run, programs, arguments("NAME"), func(c *cobra.Command, chosen choice, args []string) error {
+				if err := keepPrivate(chosen, own); err != nil {
+					return err
+				}
+				return f.runOnServer(c, accessFile, chosen, args[0])
+			})
+			if err != nil {
+				return failed{err}
+			}
+			for _, sub := range run.Commands() {
+				sub.Use = sub.Name() + " NAME"
+			}
+			root := c.Root()
+			root.RemoveCommand(c)
+			root.AddCommand(run)
+			// Help is then offered for this command, by its path.
+			defer root.AddCommand(c)
+			return root.ExecuteContext(c.Context())
+		},
+	}
+}
+
+// A standIn takes the place of a server's program on the command line. It
+// collects the public flags, which only the server can parse.
+type standIn struct {
+	vertex.Program // never run
+	settings       []string
+}
+
+type publicFlag struct {
+	remote.Flag
+	of    *standIn
+	value string
+}
+
+func (f *publicFlag) String() string   { return f.value }
+func (f *publicFlag) Type() string     { return f.Flag.Type }
+func (f *publicFlag) IsBoolFlag() bool { return f.Flag.Type == "bool" }
+
+func (f *publicFlag) Set(value string) error {
+	if on, err := strconv.ParseBool(value); f.IsBoolFlag() && err == nil {
+		value = strconv.FormatBool(on) // the owner reads --until-done too
+	}
+	f.value, f.of.settings = value, append(f.of.settings, f.Name+"="+value)
+	return nil
+}
+
+var flagName = regexp.MustCompile(`^[^-=\s][^=\s]*$`)
+
+// programsOfServer returns stand-ins that have the flags of a server's programs.
+func programsOfServer(ctx context.Context, accessFile string) ([]pregel.Definition, error) {
+	client, err := remote.Dial(accessFile)
+	if err != nil {
+		return nil, err
+	}
+	defer client.Close()
+	programs, err := client.Programs(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var defs []pregel.Definition
+	for _, p := range programs {
+		seen := map[string]bool{}
+		for _, f := range p.Flags {
+			// Package flag would panic.
+			if seen[f.Name] || !flagName.MatchString(f.Name) {
+				return nil, fmt.Errorf("the server's program %q has an unusable flag %q: rename it there", p.Name, f.Name)
+			}
+			seen[f.Name] = true
+		}
+		defs = append(defs, pregel.Definition{Name: p.Name, Summary: p.Summary, New: func(set pregel.Flags) vertex.Program {
+			program := &standIn{}
+			for _, f := range p.Flags {
+				set.Var(program.flag(f), f.Name, f.Usage)
+			}
+			return program
+		}})
+	}
+	return defs, nil
+}
+
+func (s *standIn) flag(f remote.Flag) flag.Value {
+	switch {
+	case f.Private && f.Required:
+		return &flags.Private{Kind: flags.Kind(f.Type)}
+	case f.Private:
+		return &flags.Private{Kind: flags.Kind(f.Type), Given: new(bool)}
+	case f.Name == flags.UntilDone:
+		// It is the owner's leave, which no default of a server can give.
+		return &publicFlag{Flag: f, of: s, value: "false"}
+	default:
+		return &publicFlag{Flag: f, of: s, value: f.Default}
+	}
+}
+
+// keepPrivate refuses to send a value that the command's own program of the
+// same name would keep with the owner.
+func keepPrivate(chosen choice, own []pregel.Definition) error {
+	at := slices.IndexFunc(own, func(def pregel.Definition) bool { return def.Name == chosen.name })
+	if at < 0 {
+		return nil
+	}
+	known := choose(own[at]).flags
+	for _, setting := range chosen.program.(*standIn).settings {
+		name, _, _ := strings.Cut(setting, "=")
+		if f := known.Lookup(name); f != nil {
+			if _, private := f.Value.(*flags.Private); private {
+				return fmt.Errorf("the server would see --%s, which %s keeps private: nothing was sent; ask its operator why", name, chosen.name)
+			}
+		}
+	}
+	return nil
+}
+
+func (f *runFlags) runOnServer(c *cobra.Command, accessFile string, chosen choice, name string) error {
+	if err := refuseReading(c); err != nil {
+		return err
+	}
+	switch {
+	case f.simulate:
+		return usagef("--simulate needs the plain graph, which a server never has")
+	case c.Flags().Changed("workers"):
+		return usagef("--workers is the server's to choose: give it to 'cryptgraph serve'")
+	}
+	j, err := f.newJob(c, chosen)
+	if err != nil {
+		return err
+	}
+	defer j.close()
+	key, err := f.readKey(c.Context())
+	if err != nil {
+		return err
+	}
+	client, err := remote.Dial(accessFile)
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	j.phases = startPhases() // a passphrase may have been typed
+	var total totals
+	bar := startProgress(j.status, "supersteps")
+	result, err := client.Run(c.Context(), key, remote.Job{
+		Graph: name, Program: chosen.name, Flags: chosen.program.(*standIn).settings, Inputs: j.inputs,
+		MaxSupersteps: f.maxSupersteps, Policy: j.policy, Memory: int64(f.memory), Patience: max(f.patience, time.Nanosecond),
+		Observe: func(s pregel.Step) {
+			total.add(s)
+			bar.set(s.Superstep+1, s.Planned)
+			j.log.Info().Int("superstep", s.Superstep).Dur("compute", s.Compute).Dur("owner", s.Owner).Msg("superstep")
+		},
+		Notify: func(event string) {
+			var s summary
+			s.add("note", "%s", event)
+			_ = s.flush(j.status) // a note that cannot be shown is no reason to stop
+		},
+	})
+	bar.stop()
+	if err != nil {
+		return ofCall(err)
+	}
+	j.phases.done("run on the server")
+	j.summary.add("graph", "%s; %q on the server", count(len(result.IDs()), "vertex", "vertices"), name)
+	total.describe(&j.summary)
+	return j.finish(c, result, nil)
+}
+
+// ofCall marks a client's error if it is one of usage.
+func ofCall(err error) error {
+	if errors.Is(err, remote.ErrUsage) {
+		return usage{err}
+	}
+	return err
+}

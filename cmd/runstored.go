@@ -1,0 +1,87 @@
+package cmd
+
+import (
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/cryptgraph/cryptgraph/enc"
+	"github.com/cryptgraph/cryptgraph/internal/opaque"
+	"github.com/cryptgraph/cryptgraph/internal/stored"
+)
+
+// isEncrypted goes by a file's content. The name counts too, so that a damaged
+// file is reported as one, and a key is never parsed and quoted as a graph.
+func isEncrypted(path string) bool {
+	return stored.Graph.Matches(path) || stored.Key.Matches(path) || filepath.Ext(path) == ".cgraph"
+}
+
+// refuseReading refuses the flags that say how a plain graph is read.
+func refuseReading(c *cobra.Command) (err error) {
+	var scratch cobra.Command
+	new(reading).register(&scratch)
+	scratch.PersistentFlags().VisitAll(func(f *pflag.Flag) {
+		if c.Flags().Changed(f.Name) {
+			err = usagef("--%s is fixed once a graph is encrypted: give it to 'cryptgraph encrypt'", f.Name)
+		}
+	})
+	return err
+}
+
+// openEncrypted opens a file for its head.
+func openEncrypted(c *cobra.Command, path string) (*stored.GraphFile, error) {
+	file, err := stored.OpenGraph(path, path)
+	if err != nil {
+		return nil, err
+	}
+	if err := refuseReading(c); err != nil {
+		_ = file.Close() // it was only read
+		return nil, err
+	}
+	return file, nil
+}
+
+func describeShape(of enc.Shape) string {
+	return count(of.Vertices, "vertex", "vertices") + "; " + describeKind(of)
+}
+
+// onStoredGraph plays both owner and cloud on a graph that is encrypted already.
+func (j *job) onStoredGraph(c *cobra.Command, path string) (*enc.Result, error) {
+	file, err := openEncrypted(c, path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	if j.simulate {
+		return nil, usagef("--simulate needs the plain graph, and %s is encrypted", path)
+	}
+	ctx := c.Context()
+	key, err := j.readKey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := opaque.Open(key).Admit(file.Head, opaque.OpenAll(j.inputs)); err != nil {
+		return nil, err
+	}
+
+	of := enc.Shape(file.Head.Shape)
+	j.summary.add("graph", "%s; encrypted", describeShape(of))
+	cost, err := j.estimate(ctx, of)
+	if err != nil {
+		return nil, err
+	}
+	cost.Memory += file.SpareKeyBytes(*opaque.Open(&cost.Needs))
+	cache, err := j.admit(cost)
+	if err != nil {
+		return nil, err
+	}
+	j.phases.done("plan")
+	hidden, err := enc.OpenFile(ctx, path, enc.Only(cost.Needs), enc.Memory(cache))
+	if err != nil {
+		return nil, err
+	}
+	defer hidden.Close()
+	j.phases.done("open")
+	return j.onEncryptedGraph(ctx, hidden, key)
+}

@@ -1,0 +1,139 @@
+package remote
+
+import (
+	"context"
+	"errors"
+	"io"
+	"time"
+
+	"connectrpc.com/connect"
+
+	"github.com/cryptgraph/cryptgraph/enc"
+	"github.com/cryptgraph/cryptgraph/internal/opaque"
+	pb "github.com/cryptgraph/cryptgraph/internal/remotepb"
+	"github.com/cryptgraph/cryptgraph/internal/wire"
+	"github.com/cryptgraph/cryptgraph/outsource"
+	"github.com/cryptgraph/cryptgraph/pregel"
+)
+
+// A line is the client's end of one call of Run.
+type line struct {
+	stream  *connect.BidiStreamForClientSimple[pb.OwnerMessage, pb.CloudMessage]
+	explain func(error) error
+	broken  bool
+}
+
+// follow plays the owner's part over one call.
+func (a *attendant) follow(ctx context.Context) (*enc.Sealed, error) {
+	call, hangUp := context.WithCancel(ctx)
+	defer hangUp()
+	server := a.client.server()
+	stream, err := server.Run(call)
+	if err != nil {
+		return nil, server.explain(ctx, err)
+	}
+	// A cancelled context alone leaves the transport waiting for more to send.
+	context.AfterFunc(call, func() { _, _ = stream.CloseRequest(), stream.CloseResponse() })
+	l := &line{stream: stream, explain: func(err error) error { return server.explain(ctx, err) }}
+	result, err := a.converse(ctx, l)
+	if !l.broken && ctx.Err() == nil {
+		// The server learns that the owner has finished or refuses, and never why.
+		defer time.AfterFunc(networkTimeout, hangUp).Stop()
+		if l.send(&pb.OwnerMessage{Kind: &pb.OwnerMessage_End{End: &pb.Empty{}}}, nil) == nil {
+			_ = l.drain() // the run is over, however the call ends
+		}
+	}
+	return result, err
+}
+
+func (a *attendant) converse(ctx context.Context, l *line) (*enc.Sealed, error) {
+	if err := l.send(&pb.OwnerMessage{Kind: &pb.OwnerMessage_Start{Start: &pb.Start{Run: a.run, Follower: a.name}}}, nil); err != nil {
+		return nil, err
+	}
+	for {
+		m, err := l.receive()
+		if err != nil {
+			return nil, err
+		}
+		switch kind := m.GetKind().(type) {
+		case *pb.CloudMessage_Queued:
+			a.Notify("the run is queued until the server has memory for it")
+		case *pb.CloudMessage_Resumed:
+			a.Notify("the run resumes from a checkpoint")
+		case *pb.CloudMessage_Step:
+			a.reached = max(a.reached, int(kind.Step.GetSuperstep())+1)
+			a.Observe(stepOf(kind.Step))
+		case *pb.CloudMessage_Batch:
+			if err := a.answer(ctx, l, kind.Batch); err != nil {
+				return nil, err
+			}
+		case *pb.CloudMessage_Result:
+			result, err := wire.ReadResult(kind.Result, l.data(), a.graph, a.Memory)
+			return opaque.Wrap[enc.Sealed](result), err
+		default:
+			return nil, wire.ErrMalformed
+		}
+	}
+}
+
+func (a *attendant) answer(ctx context.Context, l *line, m *pb.Batch) error {
+	batch, err := wire.ReadBatch(m, l.data(), a.graph, a.Memory)
+	if err != nil {
+		return err
+	}
+	reply, err := a.owner.Answer(ctx, opaque.Wrap[outsource.Batch](batch))
+	if err != nil {
+		return err
+	}
+	answer, payload := wire.Reply(opaque.Open(reply))
+	defer func() {
+		_, operands := wire.Batch(batch)
+		append(operands, payload...).Release()
+	}()
+	return l.send(&pb.OwnerMessage{Kind: &pb.OwnerMessage_Reply{Reply: answer}}, payload)
+}
+
+func stepOf(m *pb.Step) pregel.Step {
+	return pregel.Step{
+		Superstep: int(m.GetSuperstep()), Planned: int(m.GetPlanned()), RoundTrips: int(m.GetRoundTrips()),
+		Compute: time.Duration(m.GetCompute()), BarrierWait: time.Duration(m.GetBarrierWait()), Owner: time.Duration(m.GetOwner()),
+		BytesToOwner: m.GetBytesToOwner(), BytesFromOwner: m.GetBytesFromOwner(), OwnerNumbers: m.GetOwnerNumbers(),
+	}
+}
+
+func (l *line) send(m *pb.OwnerMessage, payload wire.Payload) error {
+	err := l.stream.Send(m)
+	if err == nil {
+		err = wire.Send(payload.Encode, func(frame []byte) error {
+			return l.stream.Send(&pb.OwnerMessage{Kind: &pb.OwnerMessage_Data{Data: frame}})
+		})
+	}
+	if errors.Is(err, io.EOF) {
+		return l.drain() // the server has ended the call, and may have said why
+	}
+	l.broken = err != nil
+	return l.explain(err)
+}
+
+func (l *line) receive() (*pb.CloudMessage, error) {
+	m, err := l.stream.Receive()
+	l.broken = err != nil
+	return m, l.explain(err)
+}
+
+// drain skips to the end of the call, and returns that as an error.
+func (l *line) drain() error {
+	for {
+		if _, err := l.receive(); err != nil {
+			return err
+		}
+	}
+}
+
+// data returns the payload of the message that was just received.
+func (l *line) data() io.Reader {
+	return wire.Receive(func() ([]byte, error) {
+		m, err := l.receive()
+		return m.GetData(), err
+	})
+}

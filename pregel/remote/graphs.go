@@ -1,0 +1,113 @@
+package remote
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/cryptgraph/cryptgraph/enc"
+	"github.com/cryptgraph/cryptgraph/graph"
+	pb "github.com/cryptgraph/cryptgraph/internal/remotepb"
+	"github.com/cryptgraph/cryptgraph/internal/sealed"
+	"github.com/cryptgraph/cryptgraph/internal/store"
+	"github.com/cryptgraph/cryptgraph/internal/stored"
+	"github.com/cryptgraph/cryptgraph/internal/wire"
+)
+
+// checkName keeps a mistaken argument, such as a path, from the server.
+func checkName(name string) error {
+	if err := store.CheckName(name); err != nil {
+		return usagef("%q is no name for a graph on a server: %v", name, err)
+	}
+	return nil
+}
+
+// Upload stores the file that [enc.Key.EncryptFile] wrote under a name, which
+// is 1 to 64 letters, digits, dots, dashes and underscores. It sends nothing of
+// any other kind of file. If it returns nil the graph is on the server's disk,
+// and a graph that arrives in part is never listed. Uploading the same file
+// again is no error, and another under a name that is taken is.
+func (c *Client) Upload(ctx context.Context, path, name string) error {
+	if err := checkName(name); err != nil {
+		return err
+	}
+	file, err := stored.OpenGraph(path, path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	server := c.server()
+	stream, err := server.Upload(ctx)
+	if err != nil {
+		return server.explain(ctx, err)
+	}
+	unsent := stream.Send(&pb.UploadRequest{Name: name})
+	if unsent == nil {
+		err := wire.Copy(file.Bytes(), func(frame []byte) error {
+			unsent = stream.Send(&pb.UploadRequest{Data: frame})
+			return unsent
+		})
+		if err != nil && unsent == nil {
+			return err
+		}
+	}
+	// If the server has stopped reading, its answer says why.
+	_, err = stream.CloseAndReceive()
+	return server.explain(ctx, err)
+}
+
+// A Graph describes a graph on a server.
+type Graph struct {
+	Name string
+	// Shape is zero, and Bytes too, if the server cannot read the graph's file.
+	Shape enc.Shape
+	Bytes int64
+}
+
+// Graphs lists the server's graphs by name.
+func (c *Client) Graphs(ctx context.Context) ([]Graph, error) {
+	server := c.server()
+	list, err := server.ListGraphs(ctx, &pb.Empty{})
+	var graphs []Graph
+	for _, m := range list.GetGraphs() {
+		graphs = append(graphs, Graph{Name: printable(m.GetName()), Bytes: m.GetBytes(), Shape: enc.Shape{
+			Vertices: int(m.GetVertices()), FirstPart: int(m.GetFirstPart()), MaxWeight: m.GetMaxWeight(),
+			Kind: graph.Kind{Directed: m.GetDirected(), Weighted: m.GetWeighted(), Bipartite: m.GetBipartite()},
+		}})
+	}
+	return graphs, server.explain(ctx, err)
+}
+
+// Delete removes a graph from the server, and cancels its runs.
+func (c *Client) Delete(ctx context.Context, name string) error {
+	if err := checkName(name); err != nil {
+		return err
+	}
+	server := c.server()
+	_, err := server.DeleteGraph(ctx, &pb.GraphName{Name: name})
+	return server.explain(ctx, err)
+}
+
+// head returns a graph's header and sealed names.
+func (c *Client) head(ctx context.Context, name string) (*sealed.Graph, error) {
+	server := c.server()
+	stream, err := server.ReadHead(ctx, &pb.GraphName{Name: name})
+	if err != nil {
+		return nil, server.explain(ctx, err)
+	}
+	defer stream.Close()
+	head, _, err := stored.ReadHead(wire.Receive(func() ([]byte, error) {
+		if !stream.Receive() {
+			return nil, cmp.Or(server.explain(ctx, stream.Err()), io.EOF)
+		}
+		return stream.Msg().GetData(), nil
+	}))
+	if errors.Is(err, stored.ErrInvalid) {
+		return nil, fmt.Errorf("the server's copy of %q: %w", name, err)
+	}
+	return head, err
+}
