@@ -2,6 +2,7 @@ package graph
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/cryptgraph/cryptgraph/internal/format"
 )
@@ -42,6 +43,7 @@ func (g *Graph) appendPart(l *format.Listing, chosen func(v int) bool) []int32 {
 		labelled = labelled || v < len(l.Labels) && l.Labels[v] != "" && l.Labels[v] != id
 	}
 	sortByID(members, l.IDs)
+	g.ids = slices.Grow(g.ids, len(members))
 	for _, v := range members {
 		positions[v] = int32(len(g.ids)) // at most twice format.MaxVertices
 		g.ids = append(g.ids, l.IDs[v])

@@ -136,7 +136,7 @@ func cutRecord(text string) (record, rest string) {
 			return text[:end], text[min(end+1, len(text)):]
 		}
 	}
-	return record, rest
+	return record, "" // the rest is inside the cell
 }
 
 // cut is how a sample of lines falls apart at one delimiter.
