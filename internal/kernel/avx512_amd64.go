@@ -20,7 +20,7 @@ func liftAVX512(out *uint64, a *uint64, firstNegative uint64, shift uint64)
 func permuteAVX512(out *uint64, a *uint64, source *uint16)
 
 //go:noescape
-func forwardAVX512(out *uint64, a *uint64, roots *uint64, quotients *uint64, k uint64, quotient uint64, q uint64)
+func forwardAVX512(out *uint64, a *uint64, roots *uint64, quotients *uint64, k uint64, quotient uint64, q uint64, firstNegative uint64, shift uint64)
 
 //go:noescape
 func inverseAVX512(out *uint64, a *uint64, roots *uint64, quotients *uint64, k uint64, quotient uint64, q uint64)

@@ -58,14 +58,14 @@ func firstWords(limbs []*Limb) **uint64 {
 	return (**uint64)(unsafe.Pointer(&limbs[0])) // a limb starts with its first word
 }
 
-func forward(m *Modulus, out, a *Limb) {
+func forward(m *Modulus, out, a *Limb, firstNegative, shift uint64) {
 	if !accelerated() {
-		forwardGo(m, out, a)
+		forwardGo(m, out, a, firstNegative, shift)
 		return
 	}
 	t := m.forward
-	out[0] = a[0] // the one word that the twist leaves out
-	forwardAVX512(&out[0], &a[0], &t.roots[0], &t.quotients[0], t.twist, t.twistQuotient, m.q)
+	out[0] = liftWord(a[0], firstNegative, shift) // the one word that the twist leaves out
+	forwardAVX512(&out[0], &a[0], &t.roots[0], &t.quotients[0], t.twist, t.twistQuotient, m.q, firstNegative, shift)
 }
 
 func inverse(m *Modulus, out, a *Limb) {

@@ -9,7 +9,7 @@ func scale(m *Modulus, out, a []uint64, k uint64)           { scaleGo(m, out, a,
 func scaleDifference(m *Modulus, out, a, b *Limb, k uint64) { scaleDifferenceGo(m, out, a, b, k) }
 func lift(out, a *Limb, firstNegative, shift uint64)        { liftGo(out, a, firstNegative, shift) }
 func dot(m *Modulus, out *Limb, a, b []*Limb)               { dotGo(m, out, a, b) }
-func forward(m *Modulus, out, a *Limb)                      { forwardGo(m, out, a) }
+func forward(m *Modulus, out, a *Limb, first, shift uint64) { forwardGo(m, out, a, first, shift) }
 func inverse(m *Modulus, out, a *Limb)                      { inverseGo(m, out, a) }
 func permute(out, a *Limb, source *[N]uint16)               { permuteGo(out, a, source) }
 func accumulate(parts *[Parts]halves, p *Products)          { accumulateGo(parts, p) }

@@ -144,6 +144,9 @@ func TestLiftKeepsTheSignedValue(t *testing.T) {
 					return a[i]
 				})
 				same(t, "Lift", got[:], want[:])
+				m.LiftNTT(&got, a, from, from.q/2)
+				m.ring.NTT(want[:], want[:])
+				same(t, "LiftNTT", got[:], want[:])
 			}
 		}
 	})

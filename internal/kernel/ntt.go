@@ -2,12 +2,20 @@ package kernel
 
 // NTT sets out to the values of the polynomial with coefficients a, in
 // Lattigo's order.
-func (m *Modulus) NTT(out, a *Limb) { forward(m, out, a) }
+func (m *Modulus) NTT(out, a *Limb) { forward(m, out, a, m.q, 0) }
+
+// LiftNTT is Lift and then NTT, in one pass less.
+func (m *Modulus) LiftNTT(out, a *Limb, from *Modulus, firstNegative uint64) {
+	forward(m, out, a, firstNegative, m.q-from.q)
+}
 
 // INTT undoes NTT.
 func (m *Modulus) INTT(out, a *Limb) { inverse(m, out, a) }
 
-func forwardGo(m *Modulus, out, a *Limb) { m.ring.NTT(a[:], out[:]) }
+func forwardGo(m *Modulus, out, a *Limb, firstNegative, shift uint64) {
+	liftGo(out, a, firstNegative, shift)
+	m.ring.NTT(out[:], out[:])
+}
 
 func inverseGo(m *Modulus, out, a *Limb) { m.ring.INTT(a[:], out[:]) }
 

@@ -51,9 +51,13 @@ func (m *Modulus) Lift(out, a *Limb, from *Modulus, firstNegative uint64) {
 
 func liftGo(out, a *Limb, firstNegative, shift uint64) {
 	for i := range out {
-		negative := -((firstNegative - 1 - a[i]) >> 63)
-		out[i] = a[i] + shift&negative
+		out[i] = liftWord(a[i], firstNegative, shift)
 	}
+}
+
+func liftWord(x, firstNegative, shift uint64) uint64 {
+	negative := -((firstNegative - 1 - x) >> 63)
+	return x + shift&negative
 }
 
 // Dot sets out to the sum of the pointwise products a[i]·b[i].

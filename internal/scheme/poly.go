@@ -89,8 +89,7 @@ func (p *Poly) divide(last int) {
 	t.moduli[last].INTT(remainder, remainder)
 	for i, limb := range p[:p.Primes()] {
 		m := t.moduli[i]
-		m.Lift(lifted, remainder, t.moduli[last], primes[last]/2+1)
-		m.NTT(lifted, lifted)
+		m.LiftNTT(lifted, remainder, t.moduli[last], primes[last]/2+1)
 		m.ScaleDifference(limb, limb, lifted, t.inverses[last][i])
 	}
 	Poly{remainder, lifted}.Release()

@@ -137,8 +137,7 @@ func decompose(p Poly) digits {
 		for j, m := range t.moduli {
 			if j != digit && (j < d.count || j == special) {
 				lifted := newLimb()
-				m.Lift(lifted, coefficients, from, primes[digit]/2)
-				m.NTT(lifted, lifted)
+				m.LiftNTT(lifted, coefficients, from, primes[digit]/2)
 				d.limbs[j][digit] = lifted
 			}
 		}

@@ -16,6 +16,19 @@ func factorArgument() factor {
 	return factor{broadcast(argument("k")), broadcast(argument("quotient"))}
 }
 
+// newLift returns an emitter that adds argument shift to the words that are at
+// least argument firstNegative.
+func newLift() func(vector) vector {
+	const notLess = 5
+	first, shift := broadcast(argument("firstNegative")), broadcast(argument("shift"))
+	return func(x vector) vector {
+		negative := K()
+		VPCMPUQ(U8(notLess), first, x, negative)
+		VPADDQ(shift, x, negative, x)
+		return x
+	}
+}
+
 func pointwise() {
 	function("addAVX512", "func(out, a, b *uint64, bytes int, q uint64)", func() {
 		a, b, q := argument("a"), argument("b"), broadcast(argument("q"))
@@ -34,14 +47,8 @@ func pointwise() {
 		})
 	})
 	function("liftAVX512", "func(out, a *uint64, firstNegative, shift uint64)", func() {
-		const notLess = 5
-		a, first, shift := argument("a"), broadcast(argument("firstNegative")), broadcast(argument("shift"))
-		fill(U32(limbBytes), func(i reg.Register) vector {
-			x, negative := load(indexed(a, i)), K()
-			VPCMPUQ(U8(notLess), first, x, negative)
-			VPADDQ(shift, x, negative, x)
-			return x
-		})
+		a, lift := argument("a"), newLift()
+		fill(U32(limbBytes), func(i reg.Register) vector { return lift(load(indexed(a, i))) })
 	})
 	function("permuteAVX512", "func(out, a *uint64, source *uint16)", func() {
 		a, source := argument("a"), argument("source")

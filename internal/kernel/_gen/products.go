@@ -27,7 +27,7 @@ func products() {
 // dot works on several vectors at a time, to pay for each pointer less often. It
 // fetches b ahead, because that is a key, which is seldom in cache.
 func dot() {
-	const width, lead = 4, 2048
+	const width, lead = 4, 1024
 	out, a, b, terms, f := argument("out"), argument("a"), argument("b"), argument("terms"), newFolder()
 	loop(U32(limbBytes), width*vectorBytes, func(i reg.Register) {
 		var sums [width]sum

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -30,24 +31,24 @@ type transform struct {
 }
 
 func transforms() {
-	const signature = "func(out, a, roots, quotients *uint64, k, quotient, q uint64)"
+	const signature = "func(out, a, roots, quotients *uint64, k, quotient, q%s uint64)"
 	reversal := table("reversal", 7, 6, 5, 4, 3, 2, 1, 0)
 	zip := table("zip", 0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15)
 	unzip := table("unzip", 0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15)
-	function("forwardAVX512", signature, func() {
+	function("forwardAVX512", fmt.Sprintf(signature, ", firstNegative, shift"), func() {
 		t, out := newTransform(true, zip), argument("out")
-		t.twist(out, argument("a"), reversal)
+		t.twist(out, argument("a"), reversal, newLift())
 		for _, p := range passes {
 			t.pass(p, out, out)
 		}
 	})
-	function("inverseAVX512", signature, func() {
+	function("inverseAVX512", fmt.Sprintf(signature, ""), func() {
 		t, out, in := newTransform(false, unzip), argument("out"), argument("a")
 		for _, p := range slices.Backward(passes) {
 			t.pass(p, out, in)
 			in = out
 		}
-		t.twist(out, out, reversal)
+		t.twist(out, out, reversal, func(x vector) vector { return x })
 	})
 }
 
@@ -57,10 +58,10 @@ func newTransform(forward bool, shuffle Mem) transform {
 
 // twist sets word j to a[j] - k·a[N-j] for every j but 0, which maps between the
 // conjugate-invariant ring and the one that the butterflies work in.
-func (t transform) twist(out, in reg.Register, reversal Mem) {
+func (t transform) twist(out, in reg.Register, reversal Mem, prepare func(vector) vector) {
 	k, reverse, mirror := factorArgument(), load(reversal), clone(U32(limbBytes-vectorBytes))
 	loop(U32(limbBytes/2), vectorBytes, func(i reg.Register) {
-		low, high := load(indexed(in, i).Offset(wordBytes)), load(indexed(in, mirror))
+		low, high := prepare(load(indexed(in, i).Offset(wordBytes))), prepare(load(indexed(in, mirror)))
 		emit := func(x, partner vector, to Mem) {
 			x = t.difference(x, t.times(apply(VPERMQ, partner, reverse), k))
 			if !t.forward {
