@@ -36,14 +36,14 @@ func (c Components) Validate() error { return notNegative("--hops", c.Hops) }
 // Compute implements [vertex.Program].
 func (c Components) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Messages) error {
 	limit, bit, hop := c.position(ctx)
-	zero := ctx.Public(func(i int) float64 { return float64(^i >> bit & 1) })
+	isZero := func(i int) float64 { return float64(^i >> bit & 1) }
 	if hop == 0 {
 		if bit == topBit(ctx) {
 			v.Set(label, ctx.Const(0))
 			v.Set(candidate, ctx.Const(1))
 			v.Set(complete, ctx.Const(1))
 		}
-		v.Set(origin, v.Get(candidate).Mul(zero))
+		v.Set(origin, v.Get(candidate).Mul(ctx.Public(isZero)))
 	}
 	wet := msgs.Any()
 	if hop <= limit {
@@ -54,7 +54,7 @@ func (c Components) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.M
 
 	before, now := either(v.Get(flooded), v.Get(origin)), either(wet, v.Get(origin))
 	v.Set(complete, v.Get(complete).Mul(now.Mul(before.Not()).Not()))
-	v.Set(candidate, v.Get(candidate).Mul(now.Mul(zero.Not()).Not()))
+	v.Set(candidate, v.Get(candidate).Mul(now.Mul(ctx.Public(isZero).Not()).Not()))
 	v.Set(label, v.Get(label).Add(now.Not().Scale(float64(int(1)<<bit))))
 	if bit == 0 {
 		c.finish(ctx, v, limit)

@@ -121,10 +121,11 @@ func mul(a, b Estimate) Estimate {
 	p, q, r, s := a.Lo*b.Lo, a.Lo*b.Hi, a.Hi*b.Lo, a.Hi*b.Hi
 	return Estimate{
 		Lo: min(p, q, r, s), Hi: max(p, q, r, s),
-		Norm:     min(a.Norm*b.Max(), b.Norm*a.Max()),
-		Least:    a.Least * b.Least,
-		Noise:    a.Noise*b.Max() + b.Noise*a.Max() + a.Noise*b.Noise,
-		Drift:    a.Drift*b.Max() + b.Drift*a.Max() + a.Drift*b.Drift,
+		Norm:  min(a.Norm*b.Max(), b.Norm*a.Max()),
+		Least: a.Least * b.Least,
+		// A product of two errors has a long tail, and in a square it is a bias.
+		Noise:    a.Noise*b.Max() + b.Noise*a.Max() + Sigmas*a.Noise*b.Noise,
+		Drift:    a.Drift*b.Max() + b.Drift*a.Max() + Sigmas*(a.Drift*b.At(0)+b.Drift*a.Noise),
 		Relative: a.Relative + b.Relative,
 	}
 }
@@ -135,8 +136,8 @@ func dot(m, x Estimate, n float64) Estimate {
 	bound := m.Norm * x.Norm
 	sum.Lo, sum.Hi = max(n*min(sum.Lo, 0), -bound), min(n*max(sum.Hi, 0), bound)
 	sum.Norm = sum.Max() * math.Sqrt(n)
-	sum.Noise = math.Hypot(m.Noise*x.Norm, x.Noise*m.Norm) + m.Noise*x.Noise*math.Sqrt(n)
-	if !m.oneSign() || !x.oneSign() {
+	sum.Noise = math.Hypot(m.Noise*x.Norm, x.Noise*m.Norm) + m.Noise*x.Noise*n
+	if !m.oneSign() || !x.oneSign() || x.Drift > Worst*x.Max() {
 		m, x = m.absolute(), x.absolute()
 		sum.Drift, sum.Relative = m.Drift*x.Norm+x.Drift*m.Norm, 0
 		return sum
@@ -146,7 +147,7 @@ func dot(m, x Estimate, n float64) Estimate {
 	// superstep, which a stable iteration such as PageRank does not.
 	sum.Drift = m.Drift*x.Norm + x.Drift*m.Least
 	if x.Drift > 0 {
-		sum.Relative = m.Relative + max(x.Relative, x.Drift/(x.Max()+x.Drift))
+		sum.Relative = m.Relative + max(x.Relative, x.Drift/x.Max())
 	}
 	return sum
 }

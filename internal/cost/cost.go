@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	// lookAhead is how many possible halts are planned past, to learn what an
-	// open-ended program needs of the graph and of memory.
+	// lookAhead is how many supersteps are planned past the first possible
+	// halt, to learn what an open-ended program needs of the graph and of memory.
 	lookAhead = 64
 	// processBytes is the memory of the process before any ciphertext: its
 	// code, Lattigo's tables and buffers, and the plain graph.
@@ -41,7 +41,7 @@ func Of(ctx context.Context, packing shape.Packing, program *record.Run) (Sum, e
 		working int64
 	)
 	planner, g := plan.New(packing, program), packing.Geometry
-	for halts, final := 0, false; !final && halts < lookAhead; halts++ {
+	for halts, planned, final := 0, 0, false; !final && planned < sum.Supersteps+lookAhead; halts++ {
 		segments, err := planner.Next(ctx)
 		if halts > 0 && errors.Is(err, record.ErrLimit) {
 			break // the run may well halt sooner
@@ -53,6 +53,7 @@ func Of(ctx context.Context, packing shape.Packing, program *record.Run) (Sum, e
 				if working = max(working, stageBytes(g, stage)); halts == 0 {
 					sum.add(g, stage)
 				}
+				planned = stage.Superstep + 1
 			}
 			final, sum.OpenEnded = seg.Final, sum.OpenEnded || seg.MayHalt
 		}

@@ -66,8 +66,19 @@ func (p *Planner) match(n *node, c *cipher, primes int, scale float64) (*cipher,
 
 // rigidFirst returns n's operands, the one with less choice of form first.
 func rigidFirst(n *node) (a, b *node) {
-	a, b = n.args[0], n.args[1]
-	if a.flexible() && !b.flexible() || a.kind == public {
+	choice := func(n *node) int {
+		switch {
+		case n.kind == public:
+			return 3
+		case n.flexible():
+			return 2
+		case n.uniform: // free in its layout
+			return 1
+		default:
+			return 0
+		}
+	}
+	if a, b = n.args[0], n.args[1]; choice(a) > choice(b) {
 		return b, a
 	}
 	return a, b
@@ -121,6 +132,10 @@ func (p *Planner) align(n, a, b *node, x, y *cipher) *cipher {
 	primes, reach := min(x.Primes, y.Primes), sumReach(n, x, y)
 	if math.Abs(x.Scale) < math.Abs(y.Scale) {
 		a, b, x, y = b, a, y, x
+	}
+	if bits := math.Log2(math.Abs(x.Scale) * reach); x.Primes > primes && !fits(bits, primes) && fits(bits-primeBits, primes) {
+		x = p.rescale(a, x, 1)
+		return p.align(n, a, b, x, y)
 	}
 	// Either scale may serve as it is. If neither does, a multiple of the
 	// larger one leaves a ratio that loses nothing by rounding.
@@ -199,21 +214,26 @@ func (p *Planner) entrywiseProduct(n *node, w want) *cipher {
 	if leastA+leastB > full {
 		leastB = b.floorBits()
 	}
-	budget := w.bits + float64(primeBits*(scheme.MaxPrimes-w.primes)) + min(0, math.Log2(a.bound()*b.bound()/w.span))
-	budget = min(full, max(budget, leastA+leastB))
+	const perPrime = primeBits - 0.01 // the primes are just under 2^50
+	budget := w.bits + perPrime*float64(scheme.MaxPrimes-w.primes)
+	if budget < leastA+leastB { // the product will be refreshed anyway
+		budget = full
+	}
+	budget = min(full, max(budget+min(0, math.Log2(a.bound()*b.bound()/w.span)), leastA+leastB))
 
-	// A factor gets at most ten bits over its floor, so that the form that is
+	// The noise of each factor is multiplied by the other, so both are given the
+	// bits of the wider. They get at most ten more, so that the form that is
 	// made for one product is likely to fit the next.
-	const spare = 10
+	ideal := max(a.floorBits(), b.floorBits()) + 10
 	factor := want{layout: w.layout, anyLayout: w.anyLayout, primes: scheme.MaxPrimes}
-	factor.bits, factor.prefer = budget-leastB, a.floorBits()+min(spare, max(0, budget-a.floorBits()-leastB)/2)
+	factor.bits, factor.prefer = budget-leastB, min(ideal, a.floorBits()+max(0, budget-a.floorBits()-leastB)/2)
 	if a == b {
 		factor.bits = budget / 2
 	}
 	x := p.strict(a, factor)
 	y := x
 	if a != b {
-		factor.bits, factor.prefer = budget-x.bits(), b.floorBits()+spare
+		factor.bits, factor.prefer = budget-x.bits(), ideal
 		y = p.strict(b, factor.beside(x))
 	}
 

@@ -49,7 +49,9 @@ type node struct {
 	// fixed marks a matrix made from planes entry by entry; derived, one of
 	// those that takes a product, and so is worth computing once and keeping.
 	fixed, derived bool
-	terms          []term
+	// uniform marks a vector that is the same for all vertices.
+	uniform bool
+	terms   []term
 
 	forms   []*cipher
 	request *task // that gives more forms at no further round trip
@@ -89,14 +91,14 @@ func (p *Planner) intern(n node) *node {
 	p.lastNode++
 	n.id, n.step, n.site = p.lastNode, p.origin.Step, p.origin.Site
 	n.fixed = n.kind == plane || n.kind == add || n.kind == mul || n.kind == scale || n.kind == transpose
-	n.derived = n.kind == mul
+	n.derived, n.uniform = n.kind == mul, n.kind == add || n.kind == scale || len(n.plain) == 1
 	for _, a := range n.args {
-		n.fixed, n.derived = n.fixed && a.fixed, n.derived || a.derived
+		n.fixed, n.derived, n.uniform = n.fixed && a.fixed, n.derived || a.derived, n.uniform && a.uniform
 		if a.promise != 0 {
 			n.promise = a.promise
 		}
 	}
-	n.derived = n.derived && n.fixed
+	n.derived, n.uniform = n.derived && n.fixed, n.uniform || n.kind == total
 	p.nodes[n.key] = &n
 	return &n
 }
@@ -189,12 +191,24 @@ func (p *Planner) mul(a, b *node) *node {
 		return p.fold(a, b, func(x, y float64) float64 { return x * y })
 	case a.kind == spread && b.kind == spread:
 		return p.spread(p.mul(a.args[0], b.args[0]), a.dims.Cols)
-	case a == b && a.span.IsBit():
+	case a == b && a.span.IsBit(), b.masks(a):
 		return a
+	case a.masks(b):
+		return b
 	case a == b:
 		span = a.span.Square()
 	}
 	return p.intern(node{kind: mul, args: ordered(a, b), dims: a.dims, span: span})
+}
+
+// masks reports whether n is a plane that is 1 wherever the plane m is not 0.
+func (n *node) masks(m *node) bool {
+	if m.kind == transpose && n.kind == transpose {
+		n, m = n.args[0], m.args[0]
+	} else if m.kind == transpose && n.kind == plane && n.plane == shape.Links {
+		m = m.args[0]
+	}
+	return n.kind == plane && m.kind == plane && (n.plane == shape.Links || n.plane == shape.Arcs && m.plane != shape.Links)
 }
 
 func (p *Planner) scale(a *node, factor float64) *node {

@@ -47,9 +47,9 @@ func (a *past) dot(b *past, terms int) *past {
 	return a.then(accuracy.Step{Kind: accuracy.Dot, X: float64(terms)}, b)
 }
 
-// sum is dot with all ones.
-func (a *past) sum(terms int) *past {
-	return known(accuracy.Estimate{Lo: 1, Hi: 1, Least: 1, Norm: math.Sqrt(float64(terms))}).dot(a, terms)
+// ones is the past of the public vector by which a plain sum multiplies.
+func ones(terms int) *past {
+	return known(accuracy.Estimate{Lo: 1, Hi: 1, Least: 1, Norm: math.Sqrt(float64(terms))})
 }
 
 // noisy adds noise whose deviation in a slot is sigma, before scaling.

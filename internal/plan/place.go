@@ -104,9 +104,10 @@ func (p *Planner) anew(n *node, w want) *cipher {
 
 // reusable returns a form that n already has and that meets w.
 func (n *node) reusable(w want) *cipher {
+	const coarser = 10 // bits that are not worth another encryption
 	for _, c := range n.forms {
 		// A coarse form will do only if a finer one would need a refresh.
-		fine := !n.flexible() || c.bits() >= min(n.floorBits(), w.prefer, w.bits)-1 || math.Abs(c.Scale) >= w.scale(c.reach())/2
+		fine := !n.flexible() || c.bits() >= min(max(n.floorBits(), w.prefer-coarser), w.prefer, w.bits)-1 || math.Abs(c.Scale) >= w.scale(c.reach())/2
 		if fine && w.suits(c) && c.Primes >= w.primes && math.Abs(c.Scale) <= w.scale(c.reach())*(1+1e-9) {
 			return c
 		}
@@ -182,7 +183,7 @@ func (p *Planner) compute(n *node, w want) *cipher {
 	case mul:
 		c = p.entrywiseProduct(n, w)
 	case total:
-		c = p.aggregate(n)
+		c = p.aggregate(n, w)
 	case dot:
 		c = p.matrixSums(n, w)
 	case product:

@@ -24,13 +24,17 @@ func foldNoise(terms int) float64 {
 	return scheme.SwitchNoise * math.Sqrt(float64(max(terms, scheme.Slots/16)))
 }
 
+// padded returns the terms of a sum over n vertices. Padding is 0, but has noise.
+func (p *Planner) padded(n int) int { return p.packing.Geometry.Blocks(n) * p.packing.Geometry.Block }
+
 // aggregate sums a vector. It leaves the sum at a small scale, so that it can
 // be added to a product without a refresh.
-func (p *Planner) aggregate(n *node) *cipher {
+func (p *Planner) aggregate(n *node, hint want) *cipher {
+	const spare = 12
 	a := n.args[0]
 	a.mustHold()
 	growth := math.Log2(float64(a.dims.Rows))
-	bits := min(capacity(2), a.floorBits()+12+growth)
+	bits := min(capacity(2), a.floorBits()+growth+max(0, spare-math.Log2(hint.span/n.bound())))
 	w := want{anyLayout: true, clean: true, primes: 2, bits: bits, prefer: bits, span: a.bound() * float64(a.dims.Rows)}
 	x := p.loose(a, w)
 	if !x.clean() || !fits(x.bits()+growth, 2) {
@@ -38,7 +42,8 @@ func (p *Planner) aggregate(n *node) *cipher {
 	}
 	x = p.raise(a, x, 2, w.scale(x.reach()))
 	c := &cipher{Form: x.Form, anyLayout: true, bound: n.bound(), pad: n.bound()}
-	c.Primes, c.past = 2, x.past.sum(a.dims.Rows).noisy(foldNoise(p.packing.Geometry.Block), c.Scale)
+	terms := p.padded(a.dims.Rows)
+	c.Primes, c.past = 2, ones(terms).dot(x.past, terms).noisy(foldNoise(p.packing.Geometry.Block), c.Scale)
 	return p.emit(n, c, Instr{Op: Total, Primes: c.Primes, Layout: x.Layout}, x)
 }
 
@@ -109,9 +114,8 @@ func (p *Planner) plainSums(n *node, m *cipher, w want) *cipher {
 		m = p.strict(n.args[0], like(m, 2, capacity(2)-growth))
 	}
 	c.Primes, c.Scale = min(m.Primes, max(w.primes, primesFor(m.bits()+growth))), m.Scale
-	terms := n.args[0].dims.Rows
-	ones := known(accuracy.Estimate{Lo: 1, Hi: 1, Least: 1, Norm: math.Sqrt(float64(terms))})
-	c.past = m.past.dot(ones, terms).noisy(foldNoise(0), c.Scale)
+	terms := p.padded(n.args[0].dims.Rows)
+	c.past = m.past.dot(ones(terms), terms).noisy(foldNoise(0), c.Scale)
 	instr.Primes = c.Primes
 	return p.emit(n, c, instr, m)
 }
@@ -145,7 +149,7 @@ func (p *Planner) matrixVector(n *node, m *cipher, w want) *cipher {
 	x := p.strict(vector, wanted)
 	x = p.raise(vector, x, c.Primes, wanted.scale(vector.bound()))
 	c.Scale, instr.Primes = m.Scale*x.Scale, c.Primes
-	c.past = m.past.dot(x.past.noisy(inputNoise, x.Scale), matrix.dims.Rows).noisy(foldNoise(0), c.Scale)
+	c.past = m.past.dot(x.past.noisy(inputNoise, x.Scale), p.padded(matrix.dims.Rows)).noisy(foldNoise(0), c.Scale)
 	return p.emit(n, c, instr, m, x)
 }
 
@@ -181,7 +185,7 @@ func (p *Planner) matrixProduct(n *node) *cipher {
 
 	c := &cipher{Form: barrier.Form{Layout: tile.ByRow, Primes: 2, Scale: x.Scale * y.Scale * mask / lastPrime(x)}, bound: n.bound()}
 	one := known(accuracy.Estimate{Lo: 1, Hi: 1, Least: 1, Norm: math.MaxFloat32, Noise: p.maskNoise() / mask})
-	c.past = paths(x, y, a.dims.Cols).with(accuracy.Mul, one).noisy(foldNoise(0), c.Scale)
+	c.past = paths(x, y, p.padded(a.dims.Cols)).with(accuracy.Mul, one).noisy(foldNoise(0), c.Scale)
 	return p.emit(n, c, Instr{Op: Product, Primes: scheme.MaxPrimes, K: [2]float64{mask}}, x, y)
 }
 
@@ -198,8 +202,8 @@ func (p *Planner) triangles(n *node) *cipher {
 	c.Scale = pathScale * zScale
 
 	lanes := math.Sqrt(float64(scheme.Slots / p.packing.Geometry.Block))
-	through := paths(x, y, n.args[0].dims.Cols).noisy(lanes*scheme.RescaleNoise, pathScale)
+	through := paths(x, y, p.padded(n.args[0].dims.Cols)).noisy(lanes*scheme.RescaleNoise, pathScale)
 	unpacked := z.past.noisy(inputNoise, z.Scale).noisy(p.maskNoise(), mask).noisy(scheme.RescaleNoise, zScale)
-	c.past = through.dot(unpacked, n.args[2].dims.Cols).noisy(foldNoise(0), c.Scale)
+	c.past = through.dot(unpacked, p.padded(n.args[2].dims.Cols)).noisy(foldNoise(0), c.Scale)
 	return p.emit(n, c, Instr{Op: ProductSums, Primes: scheme.MaxPrimes, K: [2]float64{mask}}, x, y, z)
 }

@@ -10,8 +10,12 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/roster"
 )
 
-// maxDigits is the most significant digits that a number which is not whole is given.
-const maxDigits = 12
+const (
+	// maxDigits is the most significant digits that a number which is not whole is given.
+	maxDigits = 12
+	// zeroSigmas is how many deviations from 0 a number must be to be told from it.
+	zeroSigmas = 4
+)
 
 // A Table has a column for each output of a program, and a row for each vertex.
 type Table struct {
@@ -45,7 +49,7 @@ func Check(message string, failures []float64) error {
 
 // Round returns x without the decimal places that are below its deviation.
 func Round(x, deviation float64) float64 {
-	if math.Abs(x) <= deviation {
+	if math.Abs(x) <= zeroSigmas*deviation {
 		return 0 // never −0
 	}
 	if x == math.Trunc(x) && deviation == 0 {
