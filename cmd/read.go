@@ -16,6 +16,8 @@ import (
 type reading struct {
 	set                                       *pflag.FlagSet
 	directed, undirected, weighted, bipartite bool
+	header                                    bool
+	encoding, sheet                           string
 	vertices, format, merge                   string
 	source, target, weight                    string
 	maxWeight                                 float64
@@ -30,6 +32,9 @@ func (r *reading) register(c *cobra.Command) {
 	f.BoolVar(&r.bipartite, "bipartite", false, "read sources and targets as two separate parts")
 	f.StringVar(&r.vertices, "vertices", "", "`FILE` that lists every vertex, one a line")
 	f.StringVar(&r.format, "format", "", "the file's format, in place of detection")
+	f.BoolVar(&r.header, "header", false, "the first row is a header; --header=false says that it is not")
+	f.StringVar(&r.encoding, "encoding", "", "the file's character `ENCODING`, such as windows-1250")
+	f.StringVar(&r.sheet, "sheet", "", "`NAME` of the workbook's sheet to read")
 	f.StringVar(&r.merge, "merge", "", "`sum|min|max` the weights of a repeated edge")
 	f.StringVar(&r.source, "source-column", "", "`COLUMN` of the sources, by name or number from 1")
 	f.StringVar(&r.target, "target-column", "", "`COLUMN` of the targets")
@@ -62,6 +67,7 @@ func (r *reading) read(c *cobra.Command, path string) (*graph.Graph, error) {
 	for name, opt := range map[string]graph.Option{
 		"directed": graph.Directed(r.directed), "weighted": graph.Weighted(r.weighted), "bipartite": graph.Bipartite(r.bipartite),
 		"vertices": graph.VerticesFile(r.vertices), "format": graph.Format(r.format),
+		"header": graph.Header(r.header), "encoding": graph.Encoding(r.encoding), "sheet": graph.Sheet(r.sheet),
 	} {
 		if r.set.Changed(name) {
 			opts = append(opts, opt)

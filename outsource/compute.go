@@ -24,12 +24,30 @@ func entrywise(r barrier.Request, a, b secret.Numbers) (secret.Numbers, error) {
 	result := secret.Numbers{Values: make([]float64, len(a.Values))}
 	for i, x := range a.Values {
 		y := b.Values[i]
-		result.Values[i] = r.Op.Apply(x, y, a.Tolerance(x)+b.Tolerance(y))
+		tolerance := a.Tolerance(x) + b.Tolerance(y)
+		if blurred(r, x, y, tolerance) {
+			return result, refuse(r, "noise has grown too large to tell which way "+r.Op.String()+" goes: promise tighter ranges with Within")
+		}
+		result.Values[i] = r.Op.Apply(x, y, tolerance)
 	}
 	if r.Op == barrier.Min || r.Op == barrier.Max {
 		result.Error = worst(a.Error, b.Error)
 	}
 	return result, nil
+}
+
+// blurred reports whether a Less or a Round is within the noise of going either
+// way, and the noise is too large for calling that a tie.
+func blurred(r barrier.Request, x, y, tolerance float64) bool {
+	switch r.Op {
+	case barrier.Less:
+		unit := min(1, max(r.Operands[0].Claim.Bound(), r.Operands[1].Claim.Bound()))
+		return math.Abs(x-y) <= tolerance && tolerance > accuracy.Worst*max(math.Abs(x), math.Abs(y), unit)
+	case barrier.Round:
+		return math.Abs(x-math.Floor(x)-0.5) <= tolerance && tolerance > accuracy.Worst
+	default:
+		return false
+	}
 }
 
 // worst is the error of a number that is picked from one of two.

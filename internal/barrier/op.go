@@ -99,7 +99,7 @@ func (op Op) Apply(a, b, tolerance float64) float64 {
 	case Sqrt:
 		return math.Sqrt(a)
 	case Round:
-		return math.Round(a + math.Copysign(min(tolerance, 0.25), a))
+		return math.Round(a + math.Copysign(min(tolerance, 0.01), a))
 	default:
 		return math.NaN()
 	}

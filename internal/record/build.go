@@ -94,12 +94,6 @@ func (l Line) Sub(a, b *Node) *Node { return l.Add(a, l.Scale(b, -1)) }
 
 // Mul records a · b.
 func (l Line) Mul(a, b *Node) *Node {
-	switch {
-	case a.masks(b):
-		return b
-	case b.masks(a):
-		return a
-	}
 	r := a.Range.Mul(b.Range)
 	if a == b {
 		r = a.Range.Square()
@@ -107,28 +101,13 @@ func (l Line) Mul(a, b *Node) *Node {
 	return l.add(Node{Op: Mul, Args: []*Node{a, b}, IsRow: a.IsRow, Range: r})
 }
 
-// masks reports whether n is known to be 1 wherever other is not 0.
-func (n *Node) masks(other *Node) bool {
-	switch n.Op {
-	case Out:
-		return other.Op == Out || other.Op == OutWeights
-	case In:
-		return other.Op == In || other.Op == InWeights
-	case Neighbors:
-		return other.Op >= Out && other.Op <= InWeights
-	default:
-		return false
-	}
-}
-
 // Or records the union of two masks.
 func (l Line) Or(a, b *Node) *Node {
+	stored := func(n *Node) bool { return n.Op == Out || n.Op == In || n.Op == Neighbors }
 	switch {
-	case a == b || a.masks(b):
+	case a == b || stored(a) && a.Op == b.Op:
 		return a
-	case b.masks(a):
-		return b
-	case a.Op == Out && b.Op == In, a.Op == In && b.Op == Out:
+	case stored(a) && stored(b):
 		return l.Structure(Neighbors)
 	}
 	return l.Known(l.Sub(l.Add(a, b), l.Mul(a, b)), interval.Bit())

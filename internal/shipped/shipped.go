@@ -1,0 +1,81 @@
+// Package shipped gives the programs of package programs their names and flags.
+package shipped
+
+import (
+	"errors"
+
+	"github.com/cryptgraph/cryptgraph/internal/flags"
+	"github.com/cryptgraph/cryptgraph/pregel"
+	"github.com/cryptgraph/cryptgraph/programs"
+	"github.com/cryptgraph/cryptgraph/vertex"
+)
+
+// Programs returns the programs that come with the command.
+func Programs() []pregel.Definition {
+	return []pregel.Definition{
+		{Name: "pagerank", Summary: "PageRank of each vertex", New: func(f pregel.Flags) vertex.Program {
+			p := &programs.PageRank{}
+			f.IntVar(&p.Iterations, "iterations", 20, "rounds to run")
+			f.Float64Var(&p.Damping, "damping", 0.85, "chance of following an arc")
+			f.Var(dangling{&p.DropDangling}, "dangling", "`redistribute|drop` the rank of vertices with no arc out")
+			f.BoolVar(&p.UseWeights, "use-weights", false, "share rank out by the weights of the arcs")
+			f.Vertices(&p.Seeded, "seeds", "personalise to these vertices, as A,B (private)")
+			return p
+		}},
+		{Name: "clustering", Summary: "Local clustering coefficient", New: func(pregel.Flags) vertex.Program {
+			return programs.Clustering{}
+		}},
+		{Name: "triangles", Summary: "Triangles at each vertex, direction ignored", New: func(pregel.Flags) vertex.Program {
+			return programs.Triangles{}
+		}},
+		{Name: "degree", Summary: "Number of neighbours", New: func(f pregel.Flags) vertex.Program {
+			p := &programs.Degree{}
+			f.StringVar(&p.Direction, "direction", "any", "count the neighbours `in|out|any`")
+			return p
+		}},
+		{Name: "components", Summary: "Weakly connected components", New: func(f pregel.Flags) vertex.Program {
+			p := &programs.Components{}
+			searchFlags(f, &p.Hops, &p.UntilDone)
+			return p
+		}},
+		{Name: "bfs", Summary: "Fewest hops from a source", New: func(f pregel.Flags) vertex.Program {
+			p := &programs.BFS{}
+			searchFlags(f, &p.Hops, &p.UntilDone)
+			f.Vertex(nil, "source", "the vertex to start from (private)")
+			return p
+		}},
+		{Name: "sssp", Summary: "Lightest paths from a source (the owner does n² work)", New: func(f pregel.Flags) vertex.Program {
+			p := &programs.SSSP{}
+			searchFlags(f, &p.Hops, &p.UntilDone)
+			f.Vertex(nil, "source", "the vertex to start from (private)")
+			return p
+		}},
+		{Name: "communities", Summary: "Label propagation (the owner does n² work)", New: func(f pregel.Flags) vertex.Program {
+			p := &programs.Communities{}
+			f.IntVar(&p.Iterations, "iterations", 10, "rounds to run")
+			return p
+		}},
+	}
+}
+
+func searchFlags(f pregel.Flags, hops *int, untilDone *bool) {
+	f.IntVar(hops, "hops", 32, "longest path to follow; a longer one is an error")
+	f.BoolVar(untilDone, flags.UntilDone, false, "go on as long as needed, which shows the cloud how long that is")
+}
+
+// dangling is the value of PageRank's --dangling.
+type dangling struct{ drop *bool }
+
+func (d dangling) String() string {
+	if d.drop != nil && *d.drop {
+		return "drop"
+	}
+	return "redistribute"
+}
+
+func (d dangling) Set(mode string) error {
+	if *d.drop = mode == "drop"; !*d.drop && mode != "redistribute" {
+		return errors.New("use redistribute or drop")
+	}
+	return nil
+}
