@@ -52,6 +52,9 @@ func Estimate(ctx context.Context, of enc.Shape, program vertex.Program, opts ..
 	if err != nil {
 		return Cost{}, err
 	}
+	if apply(opts).Hire != nil {
+		sum = sum.Coordinated(shape.Shape(of).Pack())
+	}
 	return Cost{
 		Supersteps: sum.Supersteps, RoundTrips: sum.RoundTrips, OpenEnded: sum.OpenEnded,
 		BytesToOwner: sum.BytesToOwner, BytesFromOwner: sum.BytesFromOwner, OwnerNumbers: sum.Numbers,

@@ -32,6 +32,8 @@ type Sum struct {
 	MatrixBytes, Memory    int64
 	// Encrypt, Cloud and Owner are in seconds on one worker.
 	Encrypt, Cloud, Owner float64
+
+	coordinator coordinator
 }
 
 // Of returns the cost of a recorded program on graphs of a packing.
@@ -53,6 +55,7 @@ func Of(ctx context.Context, packing shape.Packing, program *record.Run) (Sum, e
 				if working = max(working, stageBytes(g, stage)); halts == 0 {
 					sum.add(g, stage)
 				}
+				sum.coordinator.add(g, stage)
 				planned = stage.Superstep + 1
 			}
 			final, sum.OpenEnded = seg.Final, sum.OpenEnded || seg.MayHalt

@@ -86,6 +86,9 @@ func (r *run) await(ctx context.Context, ids []plan.Register, futures map[plan.R
 }
 
 func (r *run) execute(ctx context.Context, in plan.Instr, operands [3]*tile.Array) (*tile.Array, error) {
+	if r.Hire != nil && in.Spreads() {
+		return r.crew.Execute(ctx, in, operands, r.needs)
+	}
 	m, a, b, c := r.machine, operands[0], operands[1], operands[2]
 	switch in.Op {
 	case plan.Public:

@@ -14,6 +14,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/record"
 	"github.com/cryptgraph/cryptgraph/internal/roster"
 	"github.com/cryptgraph/cryptgraph/internal/sealed"
+	"github.com/cryptgraph/cryptgraph/internal/shape"
 	"github.com/cryptgraph/cryptgraph/internal/tile"
 	"github.com/cryptgraph/cryptgraph/internal/work"
 )
@@ -31,6 +32,8 @@ type Config struct {
 	Save func(*State) error
 	// Resume, if set, is a saved state of the same program on the same graph.
 	Resume *State
+	// Hire, if set, returns the crew that runs the instructions that spread.
+	Hire func(*sealed.Graph, *tile.Machine) Crew
 }
 
 // A Step reports a finished superstep.
@@ -67,6 +70,8 @@ type run struct {
 	owner   Owner
 	pool    *work.Pool
 	machine *tile.Machine
+	crew    Crew
+	needs   shape.Needs
 	state   *State
 	stages  int      // that are done or skipped
 	plan    [32]byte // their fingerprint
@@ -77,6 +82,10 @@ type run struct {
 func Run(ctx context.Context, g *sealed.Graph, program *record.Run, owner Owner, c Config) (*sealed.Result, error) {
 	r := &run{Config: c, graph: g, owner: owner, pool: work.NewPool(c.Workers), state: c.Resume}
 	r.machine = tile.NewMachine(g.Keys, r.pool)
+	if c.Hire != nil {
+		r.crew = c.Hire(g, r.machine)
+		defer r.crew.Dismiss()
+	}
 	if r.state == nil {
 		r.state = &State{Registers: map[plan.Register]*tile.Array{}, Notes: map[int][]byte{}}
 	}
@@ -86,7 +95,8 @@ func Run(ctx context.Context, g *sealed.Graph, program *record.Run, owner Owner,
 		if err != nil {
 			return nil, err
 		}
-		if err := g.Serves(planner.Needs()); err != nil {
+		r.needs = planner.Needs()
+		if err := g.Serves(r.needs); err != nil {
 			return nil, err
 		}
 		last := segments[len(segments)-1]

@@ -20,6 +20,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/cryptgraph/cryptgraph/internal/access"
+	"github.com/cryptgraph/cryptgraph/internal/engine"
 	"github.com/cryptgraph/cryptgraph/internal/machine"
 	"github.com/cryptgraph/cryptgraph/pregel"
 )
@@ -41,6 +42,9 @@ type Config struct {
 
 	// Workers bounds the goroutines that work at once for each run: GOMAXPROCS.
 	Workers int
+	// Cluster, if set, is the Option of a cluster.Coordinator, whose workers then
+	// hold the matrices and do the work on them.
+	Cluster pregel.Option
 	// Memory is what all runs together may take, by their estimates: three
 	// quarters of what is free at the start. Runs queue for it, and one that
 	// needs more reads its matrices from disk as it goes.
@@ -73,6 +77,9 @@ func (c Config) withDefaults() (Config, error) {
 		if def.Name == "" || def.New == nil {
 			return c, fmt.Errorf("the definition of program %q needs a Name and a New function", def.Name)
 		}
+	}
+	if c.Cluster == nil {
+		c.Cluster = func(*engine.Config) {}
 	}
 	c.Listen = cmp.Or(c.Listen, "127.0.0.1:7447")
 	c.Memory = cmp.Or(c.Memory, freeMemory()/4*3)

@@ -40,7 +40,7 @@ func (v *visit) execute(ctx context.Context, job *pb.Job) (*enc.Sealed, error) {
 		return nil, refuse(connect.CodeFailedPrecondition, "the graph %q has been replaced: start the run again", job.GetGraph())
 	}
 
-	cost, err := pregel.Estimate(ctx, enc.Shape(file.Head.Shape), program, pregel.MaxSupersteps(supersteps))
+	cost, err := pregel.Estimate(ctx, enc.Shape(file.Head.Shape), program, pregel.MaxSupersteps(supersteps), v.config.Cluster)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +62,7 @@ func (v *visit) execute(ctx context.Context, job *pb.Job) (*enc.Sealed, error) {
 		if err != nil {
 			return nil, err
 		}
-		return pregel.Run(ctx, opaque.Wrap[enc.Graph](hidden), program, v,
+		return pregel.Run(ctx, opaque.Wrap[enc.Graph](hidden), program, v, v.config.Cluster,
 			pregel.Workers(v.config.Workers), pregel.MaxSupersteps(supersteps), pregel.Observe(v.report),
 			pregel.Logger(v.stepLog()), func(c *engine.Config) { c.Save, c.Resume = saver.save, from })
 	}

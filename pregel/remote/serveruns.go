@@ -11,6 +11,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/cryptgraph/cryptgraph/internal/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/engine"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	pb "github.com/cryptgraph/cryptgraph/internal/remotepb"
 	"github.com/cryptgraph/cryptgraph/internal/wire"
@@ -61,6 +62,10 @@ func (s service) Run(ctx context.Context, stream *connect.BidiStream[pb.OwnerMes
 	case ctx.Err() != nil:
 		how = unfinished
 		return context.Cause(ctx)
+	case errors.Is(err, engine.ErrCrew):
+		how = unfinished
+		v.log.Warn().Err(err).Msg("run suspended")
+		return refuse(connect.CodeFailedPrecondition, "%w; the same command then resumes the run", err)
 	default:
 		v.log.Warn().Err(err).Msg("run failed")
 		if errors.As(err, new(*connect.Error)) {
