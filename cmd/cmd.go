@@ -130,7 +130,11 @@ func rootCommand(programs []pregel.Definition) (*cobra.Command, error) {
 	if err != nil {
 		return nil, err
 	}
-	root.AddCommand(run, estimate, infoCommand(), programsCommand(programs), versionCommand())
+	bench, err := benchCommand(programs)
+	if err != nil {
+		return nil, err
+	}
+	root.AddCommand(run, estimate, bench, infoCommand(), programsCommand(programs), versionCommand())
 	root.AddCommand(append(clientCommands(), keygenCommand(), encryptCommand(), serveCommand(programs))...)
 	return root, nil
 }

@@ -53,13 +53,15 @@ func estimateCommand(programs []pregel.Definition) (*cobra.Command, error) {
 	c.PersistentFlags().IntVar(&f.firstPart, "first-part", 0, "with --num-vertices and --bipartite, the `N` vertices of the first part")
 	c.PersistentFlags().BoolVar(&f.asJSON, "json", false, "write JSON")
 	registerLimit(c, &f.maxSupersteps)
-	fileOrSize := func(c *cobra.Command, args []string) error {
-		if c.Flags().Changed("num-vertices") {
-			return arguments()(c, args)
-		}
-		return arguments("FILE")(c, args)
-	}
 	return c, forEachProgram(c, programs, fileOrSize, f.estimate)
+}
+
+// fileOrSize requires FILE, unless --num-vertices stands in for it.
+func fileOrSize(c *cobra.Command, args []string) error {
+	if c.Flags().Changed("num-vertices") {
+		return arguments()(c, args)
+	}
+	return arguments("FILE")(c, args)
 }
 
 func (f *estimateFlags) shapeFrom(c *cobra.Command, args []string) (enc.Shape, error) {

@@ -32,6 +32,11 @@ func CheckPath(path string) error {
 	if _, err := writerFor(path); err != nil {
 		return err
 	}
+	return CheckWritable(path)
+}
+
+// CheckWritable is CheckPath for a file of any format.
+func CheckWritable(path string) error {
 	info, err := os.Stat(path)
 	if err == nil && !info.Mode().IsRegular() {
 		return fmt.Errorf("cannot write %q: it exists and is not a regular file; choose another name", path)

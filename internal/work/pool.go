@@ -48,6 +48,14 @@ func (p *Pool) Stats() Stats {
 	return p.stats
 }
 
+// A phase is one call of Each.
+type phase struct {
+	n     int
+	task  func(int) error
+	next  atomic.Int64
+	stats Stats // under the pool's lock
+}
+
 // Each runs task(0) to task(n-1) and waits for them. After an error, a panic
 // or the end of ctx it starts no more tasks, and returns that first failure.
 // A task must not call Each: it would wait for the seat that it occupies.
@@ -55,23 +63,24 @@ func (p *Pool) Each(ctx context.Context, n int, task func(i int) error) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	var next atomic.Int64
+	ph := &phase{n: n, task: task}
+	defer func() { trace(ctx, ph.stats) }()
 	if min(n, p.Workers()) <= 1 {
-		return p.drain(ctx, &next, n, task)
+		return p.drain(ctx, ph)
 	}
-	group, ctx := errgroup.WithContext(ctx)
+	group, groupCtx := errgroup.WithContext(ctx)
 	for range min(n, p.Workers()) {
-		group.Go(func() error { return p.drain(ctx, &next, n, task) })
+		group.Go(func() error { return p.drain(groupCtx, ph) })
 	}
 	return group.Wait()
 }
 
 // drain runs tasks until none is left. It gives up its seat after each, so
 // that concurrent calls take turns.
-func (p *Pool) drain(ctx context.Context, next *atomic.Int64, n int, task func(int) error) error {
+func (p *Pool) drain(ctx context.Context, ph *phase) error {
 	for {
-		i := int(next.Add(1) - 1)
-		if i >= n {
+		i := int(ph.next.Add(1) - 1)
+		if i >= ph.n {
 			return nil
 		}
 		select {
@@ -79,13 +88,13 @@ func (p *Pool) drain(ctx context.Context, next *atomic.Int64, n int, task func(i
 		case <-ctx.Done():
 			return ctx.Err()
 		}
-		if err := p.runSeated(ctx, i, task); err != nil {
+		if err := p.runSeated(ctx, ph, i); err != nil {
 			return err
 		}
 	}
 }
 
-func (p *Pool) runSeated(ctx context.Context, i int, task func(int) error) (err error) {
+func (p *Pool) runSeated(ctx context.Context, ph *phase, i int) (err error) {
 	defer func() { <-p.seats }()
 	if err := ctx.Err(); err != nil {
 		return err
@@ -95,15 +104,17 @@ func (p *Pool) runSeated(ctx context.Context, i int, task func(int) error) (err 
 		if r := recover(); r != nil {
 			err = fmt.Errorf("task %d panicked: %v", i, r)
 		}
-		p.record(time.Since(start))
+		took := time.Since(start)
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.stats.add(took)
+		ph.stats.add(took)
 	}()
-	return task(i)
+	return ph.task(i)
 }
 
-func (p *Pool) record(took time.Duration) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.stats.Busy += took
-	p.stats.Tasks++
-	p.stats.Longest = max(p.stats.Longest, took)
+func (s *Stats) add(took time.Duration) {
+	s.Busy += took
+	s.Tasks++
+	s.Longest = max(s.Longest, took)
 }
