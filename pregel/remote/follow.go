@@ -39,7 +39,7 @@ func (a *attendant) follow(ctx context.Context) (*enc.Sealed, error) {
 	if !l.broken && ctx.Err() == nil {
 		// The server learns that the owner has finished or refuses, and never why.
 		defer time.AfterFunc(networkTimeout, hangUp).Stop()
-		if l.send(&pb.OwnerMessage{Kind: &pb.OwnerMessage_End{End: &pb.Empty{}}}, nil) == nil {
+		if l.send(&pb.OwnerMessage{Kind: &pb.OwnerMessage_End{End: &pb.Empty{}}}, nil) == nil && stream.CloseRequest() == nil {
 			_ = l.drain() // the run is over, however the call ends
 		}
 	}
