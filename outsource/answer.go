@@ -51,9 +51,9 @@ func (d *desk) answer(ctx context.Context, r barrier.Request) (answer barrier.An
 		return answer, err
 	}
 
-	note := accuracy.Measure(result.Values, r.Dims.Cols)
+	note := accuracy.Tracked{Estimate: accuracy.Measure(result.Values, r.Dims.Cols), Summed: result.Error.Summed}
 	note.Drift, note.Relative = result.Error.Noise+result.Error.Drift, result.Error.Relative
-	answer.Note = d.session.SealNote(note)
+	answer.Note = d.session.SealAnswerNote(note)
 	for _, form := range r.Forms {
 		array, err := d.session.Write(ctx, result.Values, r.Dims, form)
 		if err != nil {

@@ -51,8 +51,9 @@ func blurred(r barrier.Request, x, y, tolerance float64) bool {
 }
 
 // worst is the error of a number that is picked from one of two.
-func worst(a, b accuracy.Estimate) accuracy.Estimate {
-	return accuracy.Estimate{Drift: max(a.At(0), b.At(0)), Relative: max(a.Relative, b.Relative)}
+func worst(a, b accuracy.Tracked) (t accuracy.Tracked) {
+	t.Drift, t.Relative = max(a.At(0), b.At(0)), max(a.Relative, b.Relative)
+	return t
 }
 
 // orZero returns 0 for an x that cannot be told from it.
@@ -66,6 +67,7 @@ func orZero(n secret.Numbers, x float64) float64 {
 func divide(r barrier.Request, a, b secret.Numbers) (secret.Numbers, error) {
 	result := secret.Numbers{Values: make([]float64, len(a.Values))}
 	gap := r.Operands[len(r.Operands)-1].Claim.Gap
+	relative := accuracy.Compound(a.Error.Relative, b.Error.Relative, accuracy.Measure(b.Values, 0).Uniform())
 	for i, x := range a.Values {
 		y := orZero(b, b.Values[i])
 		result.Values[i] = barrier.Divide.Exactly(x, y)
@@ -79,14 +81,15 @@ func divide(r barrier.Request, a, b secret.Numbers) (secret.Numbers, error) {
 		}
 		result.Error.Drift = max(result.Error.Drift, a.Error.At(0)/math.Abs(y))
 		if x != 0 {
-			result.Error.Relative = max(result.Error.Relative, a.Error.Relative+b.Error.At(y)/math.Abs(y))
+			result.Error.Relative = max(result.Error.Relative, relative+b.Error.At(0)/math.Abs(y))
 		}
 	}
 	return result, nil
 }
 
 func root(r barrier.Request, a secret.Numbers) (secret.Numbers, error) {
-	result := secret.Numbers{Values: make([]float64, len(a.Values)), Error: accuracy.Estimate{Relative: a.Error.Relative / 2}}
+	result := secret.Numbers{Values: make([]float64, len(a.Values))}
+	result.Error.Relative = a.Error.Relative / 2
 	for i, x := range a.Values {
 		switch x = orZero(a, x); {
 		case x < 0:

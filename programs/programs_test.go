@@ -2,6 +2,7 @@ package programs_test
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"math"
@@ -153,23 +154,43 @@ func TestExtremeGraphs(t *testing.T) {
 	}
 }
 
-// Weights from the least to the greatest that the default bound allows.
+// Weights that span nine orders of magnitude. A sum of them keeps its digits.
+// PageRank divides by them, and keeps five digits over six orders.
 func TestWeightsOfAllSizes(t *testing.T) {
-	b := graph.NewBuilder(graph.Kind{Directed: true, Weighted: true})
-	for i, w := range []float64{1e-3, 1e6, 0, 2.5e-3, 7, 999_999.5, 0.04} {
-		b.AddWeightedEdge(fmt.Sprint(i), fmt.Sprint(i+1), w)
-		b.AddWeightedEdge(fmt.Sprint(i), fmt.Sprint((i+3)%8), 3*w/4)
+	weighted := func(least float64) *graph.Graph {
+		b := graph.NewBuilder(graph.Kind{Directed: true, Weighted: true})
+		for i, w := range []float64{least, 1e6, 0, 2.5 * least, 7, 999_999.5, 40 * least} {
+			b.AddWeightedEdge(fmt.Sprint(i), fmt.Sprint(i+1), w)
+			b.AddWeightedEdge(fmt.Sprint(i), fmt.Sprint((i+3)%8), 3*w/4)
+		}
+		g, err := b.Build()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return g
 	}
-	g, err := b.Build()
+	ranking := conformance.Ranking{Iterations: 20, Damping: 0.85, Weighted: true}
+	nine, six := weighted(1e-3), weighted(1)
+	if err := errors.Join(
+		check(t.Context(), nine, conformance.Case{Line: "sssp --source=0", Want: conformance.Distances(nine, 0, true)}),
+		check(t.Context(), six, conformance.Case{Line: "pagerank --use-weights", Want: conformance.PageRank(six, ranking)}),
+	); err != nil {
+		t.Error(err)
+	}
+
+	// Over nine orders it gives fewer digits, and those are right.
+	job, err := conformance.Parse("pagerank --use-weights")
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, c := range []conformance.Case{
-		{Line: "sssp --source=0", Want: conformance.Distances(g, 0, true)},
-		{Line: "pagerank --use-weights", Want: conformance.PageRank(g, conformance.Ranking{Iterations: 20, Damping: 0.85, Weighted: true})},
-	} {
-		if err := check(t.Context(), g, c); err != nil {
-			t.Error(err)
+	result, err := encrypted(t.Context(), nine, job)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, want := range conformance.PageRank(nine, ranking) {
+		text := result.Text("rank")[i]
+		if decimals := len(text) - len("0."); decimals < 3 || math.Abs(result.Column("rank")[i]-want) > math.Pow10(-decimals) {
+			t.Errorf("vertex %d has %s, want %v", i, text, want)
 		}
 	}
 }

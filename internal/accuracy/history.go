@@ -43,13 +43,17 @@ func (s Step) Operands() int {
 
 // Apply returns the step's result from its operands, or from its note in a.
 func (s Step) Apply(a, b Estimate) Estimate {
+	return s.apply(Tracked{Estimate: a}, Tracked{Estimate: b}, false).Estimate
+}
+
+func (s Step) apply(a, b Tracked, same bool) Tracked {
 	switch s.Kind {
 	case Public:
-		return s.Known
+		return Tracked{Estimate: s.Known}
 	case Add:
 		return add(a, b)
 	case Mul:
-		return mul(a, b)
+		return mul(a, b, same)
 	case Dot:
 		return dot(a, b, s.X)
 	case Spread:
@@ -71,31 +75,31 @@ func (s Step) Apply(a, b Estimate) Estimate {
 type History []Step
 
 // Replay returns the estimate at the end of h, given the owner's notes.
-func (h History) Replay(notes []Estimate) (Estimate, error) {
+func (h History) Replay(notes []Tracked) (Tracked, error) {
 	malformed := errors.New("the history of a value is malformed")
 	if len(h) == 0 {
-		return Estimate{}, malformed
+		return Tracked{}, malformed
 	}
-	results := make([]Estimate, len(h))
+	results := make([]Tracked, len(h))
 	for i, s := range h {
-		var operands [2]Estimate
+		var operands [2]Tracked
 		for k, at := range []int{s.A, s.B}[:s.Operands()] {
 			if at < 0 || at >= i {
-				return Estimate{}, malformed
+				return Tracked{}, malformed
 			}
 			operands[k] = results[at]
 		}
 		if s.Kind > Within || s.Kind == Noted && (s.A < 0 || s.A >= len(notes)) {
-			return Estimate{}, malformed
+			return Tracked{}, malformed
 		}
 		if s.Kind == Noted {
 			operands[0] = notes[s.A]
 		}
-		results[i] = s.Apply(operands[0], operands[1])
+		results[i] = s.apply(operands[0], operands[1], s.A == s.B)
 	}
 	last := results[len(h)-1]
 	if !(last.Noise >= 0 && last.Drift >= 0 && last.Relative >= 0) {
-		return Estimate{}, malformed
+		return Tracked{}, malformed
 	}
 	return last, nil
 }

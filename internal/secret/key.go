@@ -91,18 +91,26 @@ func (s *Session) open(purpose string, sealed []byte) ([]byte, error) {
 	return plain, nil
 }
 
-// SealNote hides an estimate from the cloud that carries it.
-func (s *Session) SealNote(e accuracy.Estimate) []byte {
-	plain, _ := binary.Append(nil, binary.LittleEndian, e) // cannot fail: an Estimate has a fixed size
+// SealNote hides the sizes of a plane from the cloud that carries them.
+func (s *Session) SealNote(e accuracy.Estimate) []byte { return sealNote(s, e) }
+
+// SealAnswerNote does the same for the sizes and errors of an answer.
+func (s *Session) SealAnswerNote(t accuracy.Tracked) []byte { return sealNote(s, t) }
+
+func sealNote[N accuracy.Estimate | accuracy.Tracked](s *Session, note N) []byte {
+	plain, _ := binary.Append(nil, binary.LittleEndian, note) // cannot fail: a note has a fixed size
 	return s.seal("note", plain)
 }
 
-func (s *Session) openNote(sealed []byte) (e accuracy.Estimate, err error) {
+// openNote opens a note of either kind.
+func (s *Session) openNote(sealed []byte) (t accuracy.Tracked, err error) {
 	plain, err := s.open("note", sealed)
-	if err == nil {
-		_, err = binary.Decode(plain, binary.LittleEndian, &e)
+	if err == nil && len(plain) == binary.Size(t.Estimate) {
+		_, err = binary.Decode(plain, binary.LittleEndian, &t.Estimate)
+	} else if err == nil {
+		_, err = binary.Decode(plain, binary.LittleEndian, &t)
 	}
-	return e, err
+	return t, err
 }
 
 // rosterSlack lets a small graph have a few long names.

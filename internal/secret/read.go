@@ -15,7 +15,7 @@ import (
 type Numbers struct {
 	Values []float64
 	// Error has the deviation of the values, which is 0 for whole numbers.
-	Error accuracy.Estimate
+	Error accuracy.Tracked
 }
 
 // Tolerance returns how far the value x may be from the truth.
@@ -38,7 +38,7 @@ func (s *Session) Read(ctx context.Context, o barrier.Operand) (Numbers, error) 
 	if o.Array == nil || o.Array.Dims() != o.Stored(o.Dims) {
 		return Numbers{}, errMalformed
 	}
-	notes := make([]accuracy.Estimate, len(o.Notes))
+	notes := make([]accuracy.Tracked, len(o.Notes))
 	for i, sealed := range o.Notes {
 		var err error
 		if notes[i], err = s.openNote(sealed); err != nil {
