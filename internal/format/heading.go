@@ -41,7 +41,8 @@ var (
 	nouns = wordSet("id name node vertex user person people actor movie film author paper article employee manager boss parent child " +
 		"friend follower member group team student course teacher gene protein drug disease company customer product item word term " +
 		"tag hashtag page link site city country airport station subject object head tail left right first second character account " +
-		"buyer seller supplier owner package dependency mentor mentee leader event plant pollinator predator prey host species row column col")
+		"buyer seller supplier owner package dependency mentor mentee leader event plant pollinator predator prey host species row column col " +
+		"basket cart order transaction receipt invoice book song track artist playlist patient doctor director document keyword project")
 )
 
 // words splits a heading such as "FromNodeId" or "edge_weight2" in lower case.
