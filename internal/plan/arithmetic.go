@@ -95,6 +95,11 @@ func (p *Planner) addend(n *node, w want) *cipher {
 func (p *Planner) sum(n *node, w want) *cipher {
 	a, b := rigidFirst(n)
 	x := p.addend(a, w)
+	if b.flexible() && b.kind != public && a.step < n.step-1 {
+		// An old value is likely to be added again. Bringing it to the wanted
+		// form once saves refreshing each of the sums.
+		x = p.strict(a, w)
+	}
 	if !b.flexible() {
 		y := p.addend(b, w.beside(x))
 		if c := p.align(n, a, b, x, y); c != nil {
