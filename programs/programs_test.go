@@ -245,3 +245,25 @@ func TestOwnersShareIsLinear(t *testing.T) {
 		}
 	}
 }
+
+// More vertices than a ciphertext has slots, in a graph that is thin enough to be quick.
+func TestPastTheSlotCount(t *testing.T) {
+	const leaves = 8300
+	b := graph.NewBuilder(graph.Kind{Bipartite: true})
+	for i := range leaves {
+		b.AddEdge(fmt.Sprint(i), fmt.Sprint("hub", i%3))
+	}
+	b.AddEdge("0", "hub1")
+	g, err := b.Build()
+	if err != nil {
+		t.Fatal(err)
+	}
+	degrees := append(slices.Repeat([]float64{1}, leaves), 2767, 2768, 2766)
+	degrees[0] = 2
+	if err := errors.Join(
+		check(t.Context(), g, conformance.Case{Line: "degree", Want: degrees}),
+		check(t.Context(), g, conformance.Case{Line: "bfs --source=8298 --hops=4", Want: conformance.Distances(g, 8298, false)}),
+	); err != nil {
+		t.Error(err)
+	}
+}
