@@ -111,7 +111,7 @@ func (s Site) Refuse(format string, args ...any) {
 	panic(&Refusal{Site: s, Reason: fmt.Sprintf(format, args...)})
 }
 
-// Catch, when deferred, stores a thrown Refusal in err.
+// Catch stores a thrown Refusal in err. It must be deferred.
 func Catch(err *error) {
 	switch thrown := recover().(type) {
 	case nil:
