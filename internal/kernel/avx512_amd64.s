@@ -3488,6 +3488,275 @@ loop21:
 	VZEROUPPER
 	RET
 
+// func keySwitchAVX512(out0 *uint64, out1 *uint64, digits **uint64, key0 **uint64, key1 **uint64, terms int, plus0 *uint64, plus1 *uint64, times0 uint64, times1 uint64, source *uint16, target *uint16, onto uint64, q uint64)
+// Requires: AVX, AVX512BW, AVX512F, AVX512IFMA, MMX+
+TEXT ·keySwitchAVX512(SB), NOSPLIT, $0-112
+	MOVQ         q+104(FP), AX
+	VPBROADCASTQ AX, Z0
+	MOVQ         $0x0004000000000000, AX
+	VPBROADCASTQ AX, Z1
+	VPSUBQ       Z0, Z1, Z1
+	VPSLLQ       $0x02, Z1, Z2
+	MOVQ         $0x0003ffffffffffff, AX
+	VPBROADCASTQ AX, Z3
+	MOVQ         onto+96(FP), AX
+	KMOVQ        AX, K1
+	MOVQ         times0+64(FP), AX
+	VPBROADCASTQ AX, Z4
+	MOVQ         times1+72(FP), AX
+	VPBROADCASTQ AX, Z5
+	MOVQ         source+80(FP), AX
+	MOVQ         target+88(FP), CX
+	XORQ         DX, DX
+
+loop22:
+	MOVQ        plus0+48(FP), BX
+	VPXORQ      Z6, Z6, Z6
+	VPXORQ      Z7, Z7, Z7
+	VMOVDQU64   (BX)(DX*1), Z8
+	VPMADD52LUQ Z8, Z4, Z6
+	VPMADD52HUQ Z8, Z4, Z7
+	VPXORQ      Z8, Z8, Z8
+	VPXORQ      Z9, Z9, Z9
+	VMOVDQU64   64(BX)(DX*1), Z10
+	VPMADD52LUQ Z10, Z4, Z8
+	VPMADD52HUQ Z10, Z4, Z9
+	VPXORQ      Z10, Z10, Z10
+	VPXORQ      Z11, Z11, Z11
+	VMOVDQU64   128(BX)(DX*1), Z12
+	VPMADD52LUQ Z12, Z4, Z10
+	VPMADD52HUQ Z12, Z4, Z11
+	VPXORQ      Z12, Z12, Z12
+	VPXORQ      Z13, Z13, Z13
+	VMOVDQU64   192(BX)(DX*1), Z14
+	VPMADD52LUQ Z14, Z4, Z12
+	VPMADD52HUQ Z14, Z4, Z13
+	MOVQ        plus1+56(FP), BX
+	VPXORQ      Z14, Z14, Z14
+	VPXORQ      Z15, Z15, Z15
+	VMOVDQU64   (BX)(DX*1), Z16
+	VPMADD52LUQ Z16, Z5, Z14
+	VPMADD52HUQ Z16, Z5, Z15
+	VPXORQ      Z16, Z16, Z16
+	VPXORQ      Z17, Z17, Z17
+	VMOVDQU64   64(BX)(DX*1), Z18
+	VPMADD52LUQ Z18, Z5, Z16
+	VPMADD52HUQ Z18, Z5, Z17
+	VPXORQ      Z18, Z18, Z18
+	VPXORQ      Z19, Z19, Z19
+	VMOVDQU64   128(BX)(DX*1), Z20
+	VPMADD52LUQ Z20, Z5, Z18
+	VPMADD52HUQ Z20, Z5, Z19
+	VPXORQ      Z20, Z20, Z20
+	VPXORQ      Z21, Z21, Z21
+	VMOVDQU64   192(BX)(DX*1), Z22
+	VPMADD52LUQ Z22, Z5, Z20
+	VPMADD52HUQ Z22, Z5, Z21
+	XORQ        BX, BX
+
+loop23:
+	MOVQ        digits+16(FP), SI
+	MOVQ        (SI)(BX*8), SI
+	MOVQ        key0+24(FP), DI
+	MOVQ        (DI)(BX*8), DI
+	MOVQ        key1+32(FP), R8
+	MOVQ        (R8)(BX*8), R8
+	VMOVDQU64   (SI)(DX*1), Z22
+	PREFETCHT0  2048(DI)(DX*1)
+	VMOVDQU64   (DI)(DX*1), Z23
+	VPMADD52LUQ Z23, Z22, Z6
+	VPMADD52HUQ Z23, Z22, Z7
+	PREFETCHT0  2048(R8)(DX*1)
+	VMOVDQU64   (R8)(DX*1), Z23
+	VPMADD52LUQ Z23, Z22, Z14
+	VPMADD52HUQ Z23, Z22, Z15
+	VMOVDQU64   64(SI)(DX*1), Z22
+	PREFETCHT0  2112(DI)(DX*1)
+	VMOVDQU64   64(DI)(DX*1), Z23
+	VPMADD52LUQ Z23, Z22, Z8
+	VPMADD52HUQ Z23, Z22, Z9
+	PREFETCHT0  2112(R8)(DX*1)
+	VMOVDQU64   64(R8)(DX*1), Z23
+	VPMADD52LUQ Z23, Z22, Z16
+	VPMADD52HUQ Z23, Z22, Z17
+	VMOVDQU64   128(SI)(DX*1), Z22
+	PREFETCHT0  2176(DI)(DX*1)
+	VMOVDQU64   128(DI)(DX*1), Z23
+	VPMADD52LUQ Z23, Z22, Z10
+	VPMADD52HUQ Z23, Z22, Z11
+	PREFETCHT0  2176(R8)(DX*1)
+	VMOVDQU64   128(R8)(DX*1), Z23
+	VPMADD52LUQ Z23, Z22, Z18
+	VPMADD52HUQ Z23, Z22, Z19
+	VMOVDQU64   192(SI)(DX*1), Z22
+	PREFETCHT0  2240(DI)(DX*1)
+	VMOVDQU64   192(DI)(DX*1), Z23
+	VPMADD52LUQ Z23, Z22, Z12
+	VPMADD52HUQ Z23, Z22, Z13
+	PREFETCHT0  2240(R8)(DX*1)
+	VMOVDQU64   192(R8)(DX*1), Z23
+	VPMADD52LUQ Z23, Z22, Z20
+	VPMADD52HUQ Z23, Z22, Z21
+	ADDQ        $+1, BX
+	CMPQ        BX, terms+40(FP)
+	JB          loop23
+	MOVQ        out0+0(FP), BX
+	MOVQ        out1+8(FP), SI
+	MOVWQZX     (CX), DI
+	ANDQ        $0x00001ff8, DI
+	VPMOVZXWQ   (AX)(DI*2), Z22
+	VPXORQ      Z23, Z23, Z23
+	VPMADD52LUQ Z2, Z7, Z6
+	VPMADD52HUQ Z2, Z7, Z23
+	VPSRLQ      $0x34, Z7, Z7
+	VPMADD52LUQ Z2, Z7, Z23
+	VPMULUDQ    Z2, Z23, Z7
+	VPADDQ      Z7, Z6, Z6
+	VPANDQ      Z3, Z6, Z7
+	VPSRLQ      $0x32, Z6, Z6
+	VPMADD52LUQ Z1, Z6, Z7
+	VPSUBQ      Z0, Z7, Z6
+	VPMINUQ     Z6, Z7, Z6
+	VPERMQ      Z6, Z22, Z6
+	VPADDQ      (BX)(DI*8), Z6, K1, Z6
+	VPSUBQ      Z0, Z6, Z7
+	VPMINUQ     Z7, Z6, Z6
+	VMOVDQU64   Z6, (BX)(DI*8)
+	VPXORQ      Z6, Z6, Z6
+	VPMADD52LUQ Z2, Z15, Z14
+	VPMADD52HUQ Z2, Z15, Z6
+	VPSRLQ      $0x34, Z15, Z7
+	VPMADD52LUQ Z2, Z7, Z6
+	VPMULUDQ    Z2, Z6, Z6
+	VPADDQ      Z6, Z14, Z6
+	VPANDQ      Z3, Z6, Z7
+	VPSRLQ      $0x32, Z6, Z6
+	VPMADD52LUQ Z1, Z6, Z7
+	VPSUBQ      Z0, Z7, Z6
+	VPMINUQ     Z6, Z7, Z6
+	VPERMQ      Z6, Z22, Z6
+	VPADDQ      (SI)(DI*8), Z6, K1, Z6
+	VPSUBQ      Z0, Z6, Z7
+	VPMINUQ     Z7, Z6, Z6
+	VMOVDQU64   Z6, (SI)(DI*8)
+	MOVWQZX     16(CX), DI
+	ANDQ        $0x00001ff8, DI
+	VPMOVZXWQ   (AX)(DI*2), Z6
+	VPXORQ      Z7, Z7, Z7
+	VPMADD52LUQ Z2, Z9, Z8
+	VPMADD52HUQ Z2, Z9, Z7
+	VPSRLQ      $0x34, Z9, Z9
+	VPMADD52LUQ Z2, Z9, Z7
+	VPMULUDQ    Z2, Z7, Z7
+	VPADDQ      Z7, Z8, Z7
+	VPANDQ      Z3, Z7, Z8
+	VPSRLQ      $0x32, Z7, Z7
+	VPMADD52LUQ Z1, Z7, Z8
+	VPSUBQ      Z0, Z8, Z7
+	VPMINUQ     Z7, Z8, Z7
+	VPERMQ      Z7, Z6, Z7
+	VPADDQ      (BX)(DI*8), Z7, K1, Z7
+	VPSUBQ      Z0, Z7, Z8
+	VPMINUQ     Z8, Z7, Z7
+	VMOVDQU64   Z7, (BX)(DI*8)
+	VPXORQ      Z7, Z7, Z7
+	VPMADD52LUQ Z2, Z17, Z16
+	VPMADD52HUQ Z2, Z17, Z7
+	VPSRLQ      $0x34, Z17, Z8
+	VPMADD52LUQ Z2, Z8, Z7
+	VPMULUDQ    Z2, Z7, Z7
+	VPADDQ      Z7, Z16, Z7
+	VPANDQ      Z3, Z7, Z8
+	VPSRLQ      $0x32, Z7, Z7
+	VPMADD52LUQ Z1, Z7, Z8
+	VPSUBQ      Z0, Z8, Z7
+	VPMINUQ     Z7, Z8, Z7
+	VPERMQ      Z7, Z6, Z6
+	VPADDQ      (SI)(DI*8), Z6, K1, Z6
+	VPSUBQ      Z0, Z6, Z7
+	VPMINUQ     Z7, Z6, Z6
+	VMOVDQU64   Z6, (SI)(DI*8)
+	MOVWQZX     32(CX), DI
+	ANDQ        $0x00001ff8, DI
+	VPMOVZXWQ   (AX)(DI*2), Z6
+	VPXORQ      Z7, Z7, Z7
+	VPMADD52LUQ Z2, Z11, Z10
+	VPMADD52HUQ Z2, Z11, Z7
+	VPSRLQ      $0x34, Z11, Z8
+	VPMADD52LUQ Z2, Z8, Z7
+	VPMULUDQ    Z2, Z7, Z7
+	VPADDQ      Z7, Z10, Z7
+	VPANDQ      Z3, Z7, Z8
+	VPSRLQ      $0x32, Z7, Z7
+	VPMADD52LUQ Z1, Z7, Z8
+	VPSUBQ      Z0, Z8, Z7
+	VPMINUQ     Z7, Z8, Z7
+	VPERMQ      Z7, Z6, Z7
+	VPADDQ      (BX)(DI*8), Z7, K1, Z7
+	VPSUBQ      Z0, Z7, Z8
+	VPMINUQ     Z8, Z7, Z7
+	VMOVDQU64   Z7, (BX)(DI*8)
+	VPXORQ      Z7, Z7, Z7
+	VPMADD52LUQ Z2, Z19, Z18
+	VPMADD52HUQ Z2, Z19, Z7
+	VPSRLQ      $0x34, Z19, Z8
+	VPMADD52LUQ Z2, Z8, Z7
+	VPMULUDQ    Z2, Z7, Z7
+	VPADDQ      Z7, Z18, Z7
+	VPANDQ      Z3, Z7, Z8
+	VPSRLQ      $0x32, Z7, Z7
+	VPMADD52LUQ Z1, Z7, Z8
+	VPSUBQ      Z0, Z8, Z7
+	VPMINUQ     Z7, Z8, Z7
+	VPERMQ      Z7, Z6, Z6
+	VPADDQ      (SI)(DI*8), Z6, K1, Z6
+	VPSUBQ      Z0, Z6, Z7
+	VPMINUQ     Z7, Z6, Z6
+	VMOVDQU64   Z6, (SI)(DI*8)
+	MOVWQZX     48(CX), DI
+	ANDQ        $0x00001ff8, DI
+	VPMOVZXWQ   (AX)(DI*2), Z6
+	VPXORQ      Z7, Z7, Z7
+	VPMADD52LUQ Z2, Z13, Z12
+	VPMADD52HUQ Z2, Z13, Z7
+	VPSRLQ      $0x34, Z13, Z8
+	VPMADD52LUQ Z2, Z8, Z7
+	VPMULUDQ    Z2, Z7, Z7
+	VPADDQ      Z7, Z12, Z7
+	VPANDQ      Z3, Z7, Z8
+	VPSRLQ      $0x32, Z7, Z7
+	VPMADD52LUQ Z1, Z7, Z8
+	VPSUBQ      Z0, Z8, Z7
+	VPMINUQ     Z7, Z8, Z7
+	VPERMQ      Z7, Z6, Z7
+	VPADDQ      (BX)(DI*8), Z7, K1, Z7
+	VPSUBQ      Z0, Z7, Z8
+	VPMINUQ     Z8, Z7, Z7
+	VMOVDQU64   Z7, (BX)(DI*8)
+	VPXORQ      Z7, Z7, Z7
+	VPMADD52LUQ Z2, Z21, Z20
+	VPMADD52HUQ Z2, Z21, Z7
+	VPSRLQ      $0x34, Z21, Z8
+	VPMADD52LUQ Z2, Z8, Z7
+	VPMULUDQ    Z2, Z7, Z7
+	VPADDQ      Z7, Z20, Z7
+	VPANDQ      Z3, Z7, Z8
+	VPSRLQ      $0x32, Z7, Z7
+	VPMADD52LUQ Z1, Z7, Z8
+	VPSUBQ      Z0, Z8, Z7
+	VPMINUQ     Z7, Z8, Z7
+	VPERMQ      Z7, Z6, Z6
+	VPADDQ      (SI)(DI*8), Z6, K1, Z6
+	VPSUBQ      Z0, Z6, Z7
+	VPMINUQ     Z7, Z6, Z6
+	VMOVDQU64   Z6, (SI)(DI*8)
+	ADDQ        $+64, CX
+	ADDQ        $+256, DX
+	CMPQ        DX, $0x00010000
+	JB          loop22
+	VZEROUPPER
+	RET
+
 // func accumulateAVX512(parts *uint64, a0 *uint64, a1 *uint64, b0 *uint64, b1 *uint64, strideA int, strideB int, terms int, source *uint16, ahead *uint64)
 // Requires: AVX, AVX512F, AVX512IFMA, MMX+
 TEXT ·accumulateAVX512(SB), NOSPLIT, $0-80
@@ -3500,7 +3769,7 @@ TEXT ·accumulateAVX512(SB), NOSPLIT, $0-80
 	MOVQ b1+32(FP), DI
 	XORQ R8, R8
 
-loop22:
+loop24:
 	VMOVDQU64 (AX)(R8*1), Z0
 	VMOVDQU64 512(AX)(R8*1), Z1
 	VMOVDQU64 1024(AX)(R8*1), Z2
@@ -3513,7 +3782,7 @@ loop22:
 	MOVQ      R8, R10
 	XORQ      R11, R11
 
-loop23:
+loop25:
 	PREFETCHT1  (CX)
 	ADDQ        $+64, CX
 	VMOVDQU64   (DX)(R9*1), Z8
@@ -3532,7 +3801,7 @@ loop23:
 	ADDQ        strideB+48(FP), R10
 	ADDQ        $+1, R11
 	CMPQ        R11, terms+56(FP)
-	JB          loop23
+	JB          loop25
 	VMOVDQU64   Z0, (AX)(R8*1)
 	VMOVDQU64   Z1, 512(AX)(R8*1)
 	VMOVDQU64   Z2, 1024(AX)(R8*1)
@@ -3543,7 +3812,7 @@ loop23:
 	VMOVDQU64   Z7, 3584(AX)(R8*1)
 	ADDQ        $+64, R8
 	CMPQ        R8, $0x00000200
-	JB          loop22
+	JB          loop24
 	VZEROUPPER
 	RET
 
@@ -3559,7 +3828,7 @@ TEXT ·accumulateShuffledAVX512(SB), NOSPLIT, $0-80
 	MOVQ b1+32(FP), R8
 	XORQ R9, R9
 
-loop24:
+loop26:
 	VMOVDQU64 (AX)(R9*1), Z0
 	VMOVDQU64 512(AX)(R9*1), Z1
 	VMOVDQU64 1024(AX)(R9*1), Z2
@@ -3576,7 +3845,7 @@ loop24:
 	ADDQ      $+16, DX
 	XORQ      R12, R12
 
-loop25:
+loop27:
 	PREFETCHT1  (CX)
 	ADDQ        $+64, CX
 	VMOVDQU64   (BX)(R10*1), Z9
@@ -3595,7 +3864,7 @@ loop25:
 	ADDQ        strideB+48(FP), R11
 	ADDQ        $+1, R12
 	CMPQ        R12, terms+56(FP)
-	JB          loop25
+	JB          loop27
 	VMOVDQU64   Z0, (AX)(R9*1)
 	VMOVDQU64   Z1, 512(AX)(R9*1)
 	VMOVDQU64   Z2, 1024(AX)(R9*1)
@@ -3606,7 +3875,7 @@ loop25:
 	VMOVDQU64   Z7, 3584(AX)(R9*1)
 	ADDQ        $+64, R9
 	CMPQ        R9, $0x00000200
-	JB          loop24
+	JB          loop26
 	VZEROUPPER
 	RET
 
@@ -3621,7 +3890,7 @@ TEXT ·accumulatePlainAVX512(SB), NOSPLIT, $0-80
 	MOVQ b0+24(FP), DI
 	XORQ R8, R8
 
-loop26:
+loop28:
 	VMOVDQU64 (AX)(R8*1), Z0
 	VMOVDQU64 512(AX)(R8*1), Z1
 	VMOVDQU64 1024(AX)(R8*1), Z2
@@ -3634,7 +3903,7 @@ loop26:
 	ADDQ      $+16, DX
 	XORQ      R11, R11
 
-loop27:
+loop29:
 	PREFETCHT1  (CX)
 	ADDQ        $+64, CX
 	VMOVDQU64   (BX)(R9*1), Z5
@@ -3648,14 +3917,14 @@ loop27:
 	ADDQ        strideB+48(FP), R10
 	ADDQ        $+1, R11
 	CMPQ        R11, terms+56(FP)
-	JB          loop27
+	JB          loop29
 	VMOVDQU64   Z0, (AX)(R8*1)
 	VMOVDQU64   Z1, 512(AX)(R8*1)
 	VMOVDQU64   Z2, 1024(AX)(R8*1)
 	VMOVDQU64   Z3, 1536(AX)(R8*1)
 	ADDQ        $+64, R8
 	CMPQ        R8, $0x00000200
-	JB          loop26
+	JB          loop28
 	VZEROUPPER
 	RET
 
@@ -3675,7 +3944,7 @@ TEXT ·drainAVX512(SB), NOSPLIT, $0-24
 	MOVQ         out+0(FP), CX
 	XORQ         DX, DX
 
-loop28:
+loop30:
 	VMOVDQU64   (AX)(DX*1), Z5
 	VMOVDQU64   512(AX)(DX*1), Z6
 	VMOVDQU64   Z4, (AX)(DX*1)
@@ -3695,7 +3964,7 @@ loop28:
 	VMOVDQU64   Z5, (CX)(DX*1)
 	ADDQ        $+64, DX
 	CMPQ        DX, $0x00000200
-	JB          loop28
+	JB          loop30
 	VZEROUPPER
 	RET
 
@@ -3834,7 +4103,7 @@ TEXT ·expandAVX512(SB), NOSPLIT, $0-32
 	MOVQ            bytes+8(FP), CX
 	XORQ            DX, DX
 
-loop29:
+loop31:
 	VPSHUFB     Z0, Z13, Z15
 	VPXORQ      Z2, Z15, Z15
 	VPADDQ      Z14, Z13, Z13
@@ -3957,7 +4226,7 @@ loop29:
 	VMOVDQU64   Z22, 448(AX)(DX*1)
 	ADDQ        $+512, DX
 	CMPQ        DX, CX
-	JB          loop29
+	JB          loop31
 	VZEROUPPER
 	RET
 
@@ -3996,7 +4265,7 @@ TEXT ·accumulateSeededAVX512(SB), NOSPLIT, $0-80
 	VPUNPCKLQDQ     Z14, Z15, Z14
 	XORQ            DI, DI
 
-loop30:
+loop32:
 	VMOVDQU64 (AX)(DI*1), Z15
 	VMOVDQU64 512(AX)(DI*1), Z16
 	VMOVDQU64 1024(AX)(DI*1), Z17
@@ -4010,7 +4279,7 @@ loop30:
 	MOVQ      DI, R9
 	XORQ      R10, R10
 
-loop31:
+loop33:
 	VPSHUFB      Z0, Z23, Z24
 	VPXORQ       Z2, Z24, Z24
 	VPADDQ       Z14, Z23, Z23
@@ -4126,7 +4395,7 @@ loop31:
 	ADDQ         $+256, SI
 	ADDQ         $+4, R10
 	CMPQ         R10, terms+48(FP)
-	JB           loop31
+	JB           loop33
 	VMOVDQU64    Z15, (AX)(DI*1)
 	VMOVDQU64    Z16, 512(AX)(DI*1)
 	VMOVDQU64    Z17, 1024(AX)(DI*1)
@@ -4142,7 +4411,7 @@ loop31:
 	VPADDQ       Z15, Z13, Z13
 	ADDQ         $+64, DI
 	CMPQ         DI, $0x00000200
-	JB           loop30
+	JB           loop32
 	VZEROUPPER
 	RET
 
@@ -4181,7 +4450,7 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-32
 	MOVQ         out+0(FP), DX
 	XORQ         BX, BX
 
-loop32:
+loop34:
 	VMOVDQU8.Z (AX), K1, Z4
 	ADDQ       $+50, AX
 	VPERMB     Z4, Z0, Z4
@@ -4191,7 +4460,7 @@ loop32:
 	VMOVDQU64  Z4, (DX)(BX*1)
 	ADDQ       $+64, BX
 	CMPQ       BX, CX
-	JB         loop32
+	JB         loop34
 	MOVQ       largest+24(FP), AX
 	VMOVDQU64  Z3, (AX)
 	VZEROUPPER

@@ -54,6 +54,20 @@ func dot(m *Modulus, out *Limb, a, b []*Limb) {
 	dotAVX512(&out[0], firstWords(a), firstWords(b), len(a), m.q)
 }
 
+func keySwitch(m *Modulus, s *Switch) {
+	if !accelerated() {
+		keySwitchGo(m, s)
+		return
+	}
+	var onto uint64 // a mask of lanes
+	if s.Onto {
+		onto = 1<<lanes - 1
+	}
+	a, b := &s.Halves[0], &s.Halves[1]
+	keySwitchAVX512(&a.Out[0], &b.Out[0], firstWords(s.Digits), firstWords(a.Key), firstWords(b.Key), len(s.Digits),
+		&a.Plus[0], &b.Plus[0], a.Times, b.Times, &Rotation(s.Step).source[0], &Rotation(-s.Step).source[0], onto, m.q)
+}
+
 func firstWords(limbs []*Limb) **uint64 {
 	return (**uint64)(unsafe.Pointer(&limbs[0])) // a limb starts with its first word
 }

@@ -18,3 +18,5 @@ func drain(m *Modulus, out *Chunk, h *halves)               { drainGo(m, out, h)
 func schedule(*Stream)                                      {}
 func expand(s *Stream, out []uint64, at uint64)             { expandGo(s, out, at) }
 func unpack(out []uint64, packed []byte) uint64             { return unpackGo(out, packed) }
+
+func keySwitch(m *Modulus, s *Switch) { keySwitchGo(m, s) }

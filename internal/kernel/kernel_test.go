@@ -171,6 +171,39 @@ func TestRotationMatchesLattigo(t *testing.T) {
 	})
 }
 
+func TestSwitchMatchesLattigo(t *testing.T) {
+	eachKernel(t, func(t *testing.T, m *Modulus) {
+		all := samples(m.q)
+		for i, step := range []int{0, 1, -16, 4096, 77, 8191} {
+			l := func(j int) *Limb { return all[(i+j)%len(all)] }
+			if step == 77 {
+				l = func(int) *Limb { return all[4] } // the largest sum
+			}
+			terms, got := 1+(i+1)%3, [2]Limb{*l(3), *l(4)}
+			s := Switch{Digits: []*Limb{l(0), l(1), l(2)}[:terms], Step: step, Onto: i%2 == 0, Halves: [2]SwitchHalf{
+				{Out: &got[0], Key: []*Limb{l(1), l(4), l(0)}[:terms], Plus: l(2), Times: l(4)[1]},
+				{Out: &got[1], Key: []*Limb{l(4), l(2), l(1)}[:terms], Plus: []*Limb{nil, l(0), l(1)}[i%3], Times: m.q - 1},
+			}}
+			m.Switch(s)
+			for h, half := range s.Halves {
+				var sum Limb
+				if half.Plus != nil {
+					m.ring.MulCoeffsBarrett(half.Plus[:], limbOf(func(int) uint64 { return half.Times })[:], sum[:])
+				}
+				for d, digit := range s.Digits {
+					m.ring.MulCoeffsBarrettThenAdd(digit[:], half.Key[d][:], sum[:])
+				}
+				index := lattigoIndex(t, step)
+				want := limbOf(func(w int) uint64 { return sum[index[w]] })
+				if s.Onto {
+					m.ring.Add(want[:], l(3 + h)[:], want[:])
+				}
+				same(t, "Switch", got[h][:], want[:])
+			}
+		}
+	})
+}
+
 // The sums are long enough to pass maxTerms twice, at the largest residue too.
 func TestAccumulateMatchesLattigo(t *testing.T) {
 	const terms, repeats, chunk = 60, 75, 5
@@ -330,6 +363,9 @@ func BenchmarkKernels(b *testing.B) {
 			{"Lift", func() { m.Lift(out, l[0], m, m.q/2) }},
 			{"ScaleDifference", func() { m.ScaleDifference(out, out, l[0], 5) }},
 			{"Dot", func() { m.Dot(out, l[:2], l[2:4]) }},
+			{"Switch", func() {
+				m.Switch(Switch{Digits: l[:2], Step: 5, Halves: [2]SwitchHalf{{Out: out, Key: l[2:4]}, {Out: l[5], Key: l[3:5]}}})
+			}},
 			{"Permute", func() { Rotation(5).Apply(out, l[0]) }},
 			{"Stream", func() { stream.Read(out[:], 0) }},
 			{"Pack", func() { Pack(packed, l[0][:]) }},

@@ -1,7 +1,7 @@
 package kernel
 
-// hugeWords is the size from which an allocation is worth huge pages: 1 MiB.
-const hugeWords = 1 << 17
+// hugeWords is the size from which an allocation is worth huge pages.
+const hugeWords = N
 
 // NewWords returns n zero words for kernels to work on. A product visits many
 // distant places for each chunk, which with small pages misses the TLB each time,

@@ -15,10 +15,8 @@ const mantissaBits = 53
 // ErrNotFinite reports a value or scale that cannot be encoded.
 var ErrNotFinite = errors.New("a value is not a finite number, or is too large for its scale")
 
-// encoder serves only for its FFTs, which read its tables and write nothing.
+// encoder serves only for its FFT, which reads its tables and writes nothing.
 var encoder = sync.OnceValue(func() *ckks.Encoder { return ckks.NewEncoder(tables().params, mantissaBits) })
-
-var spectra = sync.Pool{New: func() any { return new([Slots]complex128) }}
 
 // Residue returns the finite whole number k, of any size, modulo Prime(i).
 func Residue(k float64, i int) uint64 {
@@ -61,27 +59,21 @@ func EncodePublic(values []float64, primes int, scale float64) (Poly, error) {
 }
 
 // Encode returns the plaintext whose slots hold values·scale, repeated to fill
-// them. The number of values must be a power of two. A short period makes the
-// polynomial sparse and the FFT short.
+// them. The number of values must be a power of two, at least 8. A short period
+// makes the polynomial sparse and the FFT short.
 func Encode(values []float64, primes int, scale float64) (Poly, error) {
-	buffer := spectra.Get().(*[Slots]complex128)
-	defer spectra.Put(buffer)
-	spectrum := buffer[:len(values)]
-	for i, v := range values {
-		spectrum[i] = complex(v, 0)
-	}
-	if err := encoder().IFFT(spectrum, bits.Len(uint(len(values)))-1); err != nil {
-		return Poly{}, err
-	}
+	room := spectra.Get().(*spectrum)
+	defer spectra.Put(room)
+	coefficients := cosines[bits.Len(uint(len(values)))-1]().transform(values, room)
 	// A value that is not finite spreads to the coefficients, so one check does.
 	small := true
-	for i, c := range spectrum {
-		k := math.RoundToEven(real(c) * scale)
+	for i, c := range coefficients {
+		k := math.RoundToEven(c * scale)
 		if !finite(k) {
 			return Poly{}, ErrNotFinite
 		}
 		small = small && math.Abs(k) < 1<<62
-		spectrum[i] = complex(k, 0)
+		coefficients[i] = k
 	}
 	p, gap := NewPoly(primes), Slots/len(values)
 	for i, limb := range p[:primes] {
@@ -89,12 +81,12 @@ func Encode(values []float64, primes int, scale float64) (Poly, error) {
 		clear(limb[:])
 		if small {
 			offset := m.Prime() << 13 // a multiple of the prime, between 2^62 and 2^63
-			for j, c := range spectrum {
-				limb[j*gap] = m.Reduce(uint64(int64(real(c))) + offset)
+			for j, k := range coefficients {
+				limb[j*gap] = m.Reduce(uint64(int64(k)) + offset)
 			}
 		} else {
-			for j, c := range spectrum {
-				limb[j*gap] = Residue(real(c), i)
+			for j, k := range coefficients {
+				limb[j*gap] = Residue(k, i)
 			}
 		}
 		m.NTT(limb, limb)
@@ -106,8 +98,8 @@ func Encode(values []float64, primes int, scale float64) (Poly, error) {
 func decode(values []float64, p Poly, scale float64) error {
 	n, period := p.Primes(), len(values)
 	toMixedRadix(p)
-	buffer := spectra.Get().(*[Slots]complex128)
-	defer spectra.Put(buffer)
+	room := spectra.Get().(*spectrum)
+	defer spectra.Put(room)
 	clear(values)
 	for i := n - 1; i >= 0; i-- {
 		q, limb, gap := int64(primes[i]), p[i], Slots/period
@@ -119,7 +111,7 @@ func decode(values []float64, p Poly, scale float64) error {
 	}
 	// Coefficient j stands for X^j + X^-j, and X^-j is -i·X^(period-j) at the
 	// roots where the slots are.
-	spectrum := buffer[:period]
+	spectrum := room.complex[:period]
 	spectrum[0] = complex(values[0], 0)
 	for j := 1; j < period; j++ {
 		spectrum[j] = complex(values[j], -values[period-j])

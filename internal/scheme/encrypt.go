@@ -110,6 +110,16 @@ func (s *Secret) Encrypt(values []float64, scale float64, c1 Poly) (Poly, error)
 	if err != nil {
 		return Poly{}, err
 	}
+	c0, err := s.EncryptZero(c1)
+	if err == nil {
+		c0.absorb(plain)
+	}
+	return c0, err
+}
+
+// EncryptZero is the part of Encrypt that needs no values: adding a plaintext to
+// its result completes it.
+func (s *Secret) EncryptZero(c1 Poly) (Poly, error) {
 	t := s.tools.Get().(*toolkit)
 	defer s.tools.Put(t)
 	t.supply(c1)
@@ -117,7 +127,6 @@ func (s *Secret) Encrypt(values []float64, scale float64, c1 Poly) (Poly, error)
 	if err := t.encryptor.EncryptZero(&rlwe.Ciphertext{Element: element(c0, c1)}); err != nil {
 		return Poly{}, err
 	}
-	c0.absorb(plain)
 	return c0, nil
 }
 

@@ -45,12 +45,7 @@ func (e *Evaluator) Switches(step int) int {
 }
 
 // Relinearize turns q, which it owns, into a ciphertext.
-func (e *Evaluator) Relinearize(q Quadratic) Ciphertext {
-	out := switched(q.C2, e.relinearization)
-	out.divide(special)
-	out.Absorb(Ciphertext{q.C0, q.C1})
-	return out
-}
+func (e *Evaluator) Relinearize(q Quadratic) Ciphertext { return e.Relinearized(q).Lower() }
 
 // Rotate moves slot i+step of c to slot i.
 func (e *Evaluator) Rotate(c *Ciphertext, step int) {
@@ -89,12 +84,10 @@ func (e *Evaluator) Rotated(h *Hoisted, step int) Ciphertext {
 	return out
 }
 
-// hop rotates by a step that has its own key.
-func (e *Evaluator) hop(h *Hoisted, step int) Ciphertext {
-	out := h.digits.times(e.rotations[step])
+// hop rotates by a step that has its own key. A rotation only moves coefficients
+// and changes their signs, so it may come before the division that rounds them.
+func (e *Evaluator) hop(h *Hoisted, step int) (out Ciphertext) {
+	h.digits.switchOnto(&out, e.rotations[step], addend{Ciphertext{C0: h.source.C0}, false}, step)
 	out.divide(special)
-	out.C0.Add(h.source.C0)
-	rotated := out.permuted(step)
-	out.Release()
-	return rotated
+	return out
 }

@@ -136,7 +136,7 @@ func compareWithLattigo(t *testing.T, c Ciphertext) {
 func TestEncodingMatchesLattigo(t *testing.T) {
 	params := tables().params
 	reference := ckks.NewEncoder(params, mantissaBits)
-	for _, period := range []int{128, Slots} {
+	for _, period := range []int{8, 128, 1024, Slots} {
 		for _, scale := range []float64{1 << 44, 0x1.8p90, 0x1p146} {
 			values := randomValues(period)
 			repeated, back := slices.Repeat(values, Slots/period), make([]float64, Slots)

@@ -34,28 +34,27 @@ func (r Raised) Lower() Ciphertext {
 // Absorb is as for a Ciphertext.
 func (r *Raised) Absorb(b Raised) { r.c.Absorb(b.c) }
 
-// switched returns p times what the key switches from, and releases p.
-func switched(p Poly, key *SwitchKey) Ciphertext {
+// switched returns p times what the key switches from, plus an addend, rotated by
+// step. It releases both.
+func switched(p Poly, key *SwitchKey, plus addend, step int) (out Raised) {
 	d := decompose(p)
-	out := d.times(key)
+	d.switchOnto(&out.c, key, plus, step)
 	d.release()
 	p.Release()
+	plus.Release()
 	return out
 }
 
 // Relinearized returns q as a raised ciphertext.
 func (e *Evaluator) Relinearized(q Quadratic) Raised {
-	out := switched(q.C2, e.relinearization)
-	out.Absorb(Ciphertext{q.C0.raise(), q.C1.raise()})
-	return Raised{out}
+	return switched(q.C2, e.relinearization, addend{Ciphertext{q.C0, q.C1}, false}, 0)
 }
 
 // Joined returns the ciphertext that decrypts to a + b·s, where s is the secret.
 func (e *Evaluator) Joined(a, b Raised) Raised {
 	b.c.C1.divide(special)
 	a.c.C1.absorb(b.c.C0)
-	a.c.Absorb(switched(b.c.C1, e.relinearization))
-	return a
+	return switched(b.c.C1, e.relinearization, addend{a.c, true}, 0)
 }
 
 // RaiseRotated is RotateRaised for a ciphertext that is not raised yet.
@@ -64,7 +63,7 @@ func (e *Evaluator) RaiseRotated(c Ciphertext, step int) Raised {
 		return Raise(c)
 	}
 	hop := int(e.firstHop[Step(step)])
-	return e.RotateRaised(e.raisedHop(c.C0.raise(), c.C1, hop), step-hop)
+	return e.RotateRaised(switched(c.C1, e.rotations[hop], addend{Ciphertext{C0: c.C0}, false}, hop), step-hop)
 }
 
 // RotateRaised moves slot i+step to slot i.
@@ -72,19 +71,10 @@ func (e *Evaluator) RotateRaised(r Raised, step int) Raised {
 	for step = Step(step); step != 0; {
 		hop := int(e.firstHop[step])
 		r.c.C1.divide(special)
-		r = e.raisedHop(r.c.C0, r.c.C1, hop)
+		r = switched(r.c.C1, e.rotations[hop], addend{Ciphertext{C0: r.c.C0}, true}, hop)
 		step = Step(step - hop)
 	}
 	return r
-}
-
-// raisedHop rotates by a step that has its own key. Only c0 is raised.
-func (e *Evaluator) raisedHop(c0, c1 Poly, step int) Raised {
-	out := switched(c1, e.rotations[step])
-	out.C0.absorb(c0)
-	rotated := out.permuted(step)
-	out.Release()
-	return Raised{rotated}
 }
 
 // Fold returns the sum of the rotations of r by 0, step, 2·step and so on: count
@@ -101,10 +91,7 @@ func (e *Evaluator) Fold(r Raised, step, count int) Ciphertext {
 		d := decompose(c1)
 		var sum Ciphertext
 		for j := 1; j < radix; j++ {
-			term := d.times(e.rotations[j*step])
-			term.C0.Add(c0)
-			sum.Absorb(term.permuted(j * step))
-			term.Release()
+			d.switchOnto(&sum, e.rotations[j*step], addend{Ciphertext{C0: c0}, true}, j*step)
 		}
 		d.release()
 		sum.Absorb(Ciphertext{c0, c1.raise()})

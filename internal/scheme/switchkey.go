@@ -155,18 +155,30 @@ func (d *digits) release() {
 	}
 }
 
-// times returns the switched polynomial, still multiplied by the special prime.
-func (d *digits) times(k *SwitchKey) Ciphertext {
-	return Ciphertext{d.dot(&k.c0), d.dot(&k.c1)}
+// An addend joins a key switch before its rotation. Either polynomial may be empty.
+type addend struct {
+	Ciphertext
+	raised bool // it is multiplied by the special prime already
 }
 
-func (d *digits) dot(half *gadget) Poly {
-	var out Poly
-	for j := range out {
-		if d.limbs[j][0] != nil {
-			out[j] = newLimb()
-			Modulus(j).Dot(out[j], d.limbs[j][:d.count], half[j][:d.count])
+// switchOnto adds to sum the switched polynomial plus an addend, rotated by step
+// and still multiplied by the special prime. An empty sum counts as zero.
+func (d *digits) switchOnto(sum *Ciphertext, k *SwitchKey, plus addend, step int) {
+	onto := sum.Primes() > 0
+	for j := range d.limbs {
+		if d.limbs[j][0] == nil {
+			continue
 		}
+		if !onto {
+			sum.C0[j], sum.C1[j] = newLimb(), newLimb()
+		}
+		m, times := Modulus(j), uint64(1)
+		if !plus.raised {
+			times = m.Reduce(primes[special])
+		}
+		m.Switch(kernel.Switch{Digits: d.limbs[j][:d.count], Step: step, Onto: onto, Halves: [2]kernel.SwitchHalf{
+			{Out: sum.C0[j], Key: k.c0[j][:d.count], Plus: plus.C0[j], Times: times},
+			{Out: sum.C1[j], Key: k.c1[j][:d.count], Plus: plus.C1[j], Times: times},
+		}})
 	}
-	return out
 }

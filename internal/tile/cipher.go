@@ -39,6 +39,15 @@ func (c *Cipher) encrypt(s *stack, k, primes int, slots []float64, scale float64
 	return nil
 }
 
+// encryptZero returns a block of a vector of zeros.
+func (c *Cipher) encryptZero(primes int) (*stack, error) {
+	s := newSeededStack(1, primes)
+	c1 := expand(s.stream, 1, 0, primes)
+	c0, err := c.secret.EncryptZero(c1)
+	s.store(0, scheme.Ciphertext{C0: c0, C1: c1})
+	return s, err
+}
+
 // decrypt fills slots from ciphertext k of stack t.
 func (c *Cipher) decrypt(slots []float64, a *Array, t, k, primes int, scale float64) error {
 	ct, err := a.load(t, k, primes)
@@ -55,12 +64,29 @@ func (c *Cipher) EncryptVector(ctx context.Context, x []float64, l Layout, prime
 	if err := errors.Join(g.check(d, primes), l.check()); err != nil {
 		return nil, err
 	}
-	stacks := make([]*stack, g.Blocks(len(x)))
-	err := c.pool.Each(ctx, len(stacks), func(b int) error {
+	// A vector has few blocks, so each is two tasks, and the long ones go first.
+	n := g.Blocks(len(x))
+	stacks, plain := make([]*stack, n), make([]scheme.Poly, n)
+	err := c.pool.Each(ctx, 2*n, func(task int) (err error) {
+		if task < n {
+			stacks[task], err = c.encryptZero(primes)
+			return err
+		}
 		buffer := slotBuffers.Get().(*slotValues)
 		defer slotBuffers.Put(buffer)
-		stacks[b] = newSeededStack(1, primes)
-		return c.encrypt(stacks[b], 0, primes, g.spread(buffer, g.block(x, b), l), scale)
+		plain[task-n], err = scheme.Encode(g.spread(buffer, g.block(x, task-n), l), primes, scale)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	err = c.pool.Each(ctx, n, func(b int) error {
+		for p, limb := range plain[b][:primes] {
+			words := stacks[b].c0[p].words
+			scheme.Modulus(p).Add(words, words, limb[:])
+		}
+		plain[b].Release()
+		return nil
 	})
 	if err != nil {
 		return nil, err

@@ -49,12 +49,20 @@ func (p *plane) chunk(c, k int) *kernel.Chunk {
 }
 
 func (p *plane) gather(limb *kernel.Limb, k int) {
+	if p.height() == 1 {
+		copy(limb[:], p.words)
+		return
+	}
 	for c := range kernel.Chunks {
 		copy(limb.Chunk(c)[:], p.chunk(c, k)[:])
 	}
 }
 
 func (p *plane) scatter(k int, limb *kernel.Limb) {
+	if p.height() == 1 {
+		copy(p.words, limb[:])
+		return
+	}
 	for c := range kernel.Chunks {
 		copy(p.chunk(c, k)[:], limb.Chunk(c)[:])
 	}

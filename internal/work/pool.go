@@ -4,42 +4,53 @@ package work
 
 import (
 	"context"
-	"fmt"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 )
 
-// A Pool bounds the tasks that run at once, over all concurrent calls of Each.
-// It holds no goroutine between calls, so there is nothing to close.
-type Pool struct {
-	seats chan struct{}
+// Waking a thread takes longer than many tasks do, and a superstep is a dozen
+// calls of Each. So a worker without work keeps looking for about a millisecond.
+// That is counted in loads rather than read from a clock, which tests may stop.
+const lingerRounds, loadsPerRound = 400, 4096
 
-	mu    sync.Mutex
-	stats Stats
+// A Pool bounds the tasks that run at once, over all concurrent calls of Each,
+// and serves those calls in order. Its goroutines end soon after the last task,
+// so there is nothing to close.
+type Pool struct {
+	workers int
+	lingers bool          // only if every worker can have a core
+	seat    chan struct{} // a pool of one has no goroutine: callers take turns
+	posted  atomic.Uint64 // phases so far
+
+	mu      sync.Mutex
+	queue   []*phase // those that may have tasks left
+	running int
+	stats   Stats
 }
 
 // Stats is what a pool has done since it was made.
 type Stats struct {
-	Busy    time.Duration // time inside tasks, summed over workers
-	Tasks   int           // tasks finished
-	Longest time.Duration // the longest of them
+	Busy  time.Duration // time inside tasks, summed over workers
+	Tasks int           // tasks finished
 }
+
+func (s *Stats) add(more Stats) { s.Busy, s.Tasks = s.Busy+more.Busy, s.Tasks+more.Tasks }
 
 // NewPool returns a pool of the given size, or of GOMAXPROCS if that is not
 // positive.
 func NewPool(workers int) *Pool {
+	cores := runtime.GOMAXPROCS(0)
 	if workers < 1 {
-		workers = runtime.GOMAXPROCS(0)
+		workers = cores
 	}
-	return &Pool{seats: make(chan struct{}, workers)}
+	return &Pool{workers: workers, lingers: workers <= cores, seat: make(chan struct{}, 1)}
 }
 
 // Workers returns the most tasks that run at once.
-func (p *Pool) Workers() int { return cap(p.seats) }
+func (p *Pool) Workers() int { return p.workers }
 
 // Stats returns the totals so far.
 func (p *Pool) Stats() Stats {
@@ -48,73 +59,118 @@ func (p *Pool) Stats() Stats {
 	return p.stats
 }
 
-// A phase is one call of Each.
-type phase struct {
-	n     int
-	task  func(int) error
-	next  atomic.Int64
-	stats Stats // under the pool's lock
-}
-
 // Each runs task(0) to task(n-1) and waits for them. After an error, a panic
 // or the end of ctx it starts no more tasks, and returns that first failure.
-// A task must not call Each: it would wait for the seat that it occupies.
+// A task must not call Each: it would wait for the worker that it occupies.
 func (p *Pool) Each(ctx context.Context, n int, task func(i int) error) error {
-	if err := ctx.Err(); err != nil {
+	if err := ctx.Err(); err != nil || n < 1 {
 		return err
 	}
-	ph := &phase{n: n, task: task}
-	defer func() { trace(ctx, ph.stats) }()
-	if min(n, p.Workers()) <= 1 {
-		return p.drain(ctx, ph)
-	}
-	group, groupCtx := errgroup.WithContext(ctx)
-	for range min(n, p.Workers()) {
-		group.Go(func() error { return p.drain(groupCtx, ph) })
-	}
-	return group.Wait()
-}
-
-// drain runs tasks until none is left. It gives up its seat after each, so
-// that concurrent calls take turns.
-func (p *Pool) drain(ctx context.Context, ph *phase) error {
-	for {
-		i := int(ph.next.Add(1) - 1)
-		if i >= ph.n {
-			return nil
-		}
+	ph := &phase{ctx: ctx, n: n, task: task, done: make(chan struct{})}
+	if p.workers == 1 {
 		select {
-		case p.seats <- struct{}{}:
+		case p.seat <- struct{}{}:
+			ph.joined++
+			p.leave(ph, ph.drain())
+			<-p.seat
 		case <-ctx.Done():
 			return ctx.Err()
 		}
-		if err := p.runSeated(ctx, ph, i); err != nil {
-			return err
+	} else {
+		p.post(ph)
+		p.await(ph)
+	}
+	trace(ctx, ph.stats)
+	return ph.err
+}
+
+func (p *Pool) post(ph *phase) {
+	p.mu.Lock()
+	p.queue = append(p.queue, ph)
+	more := min(ph.n, p.workers-p.running)
+	p.running += more
+	p.mu.Unlock()
+	p.posted.Add(1)
+	for range more {
+		go p.work()
+	}
+}
+
+// await does not let a cancelled phase wait for its turn behind others.
+func (p *Pool) await(ph *phase) {
+	select {
+	case <-ph.done:
+		return
+	case <-ph.ctx.Done():
+	}
+	p.mu.Lock()
+	queued := slices.Contains(p.queue, ph)
+	if queued {
+		ph.joined++
+	}
+	p.mu.Unlock()
+	if queued {
+		p.leave(ph, ph.drain()) // starts no task
+	}
+	<-ph.done
+}
+
+func (p *Pool) work() {
+	for mayLinger := p.lingers; ; {
+		seen := p.posted.Load()
+		ph := p.join(mayLinger)
+		switch {
+		case ph != nil:
+			if last := p.leave(ph, ph.drain()); last {
+				runtime.Gosched() // to the caller, who has the next phase to post
+			}
+			mayLinger = p.lingers
+		case mayLinger:
+			mayLinger = p.linger(seen)
+		default:
+			return
 		}
 	}
 }
 
-func (p *Pool) runSeated(ctx context.Context, ph *phase, i int) (err error) {
-	defer func() { <-p.seats }()
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	start := time.Now()
-	defer func() {
-		if r := recover(); r != nil {
-			err = fmt.Errorf("task %d panicked: %v", i, r)
+// join returns the oldest phase. If there is none, a worker that does not stay
+// is counted out under the same lock, so that the next post replaces it.
+func (p *Pool) join(stay bool) *phase {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if len(p.queue) == 0 {
+		if !stay {
+			p.running--
 		}
-		took := time.Since(start)
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		p.stats.add(took)
-		ph.stats.add(took)
-	}()
-	return ph.task(i)
+		return nil
+	}
+	p.queue[0].joined++
+	return p.queue[0]
 }
 
-func (s *Stats) add(took time.Duration) {
-	s.Busy += took
-	s.Tasks++
-	s.Longest = max(s.Longest, took)
+// leave books what one worker did of a phase that has no task left to start, and
+// reports whether that ended it.
+func (p *Pool) leave(ph *phase, did Stats) (last bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.stats.add(did)
+	ph.stats.add(did)
+	p.queue = slices.DeleteFunc(p.queue, func(other *phase) bool { return other == ph })
+	if ph.joined--; ph.joined == 0 {
+		close(ph.done)
+	}
+	return ph.joined == 0
+}
+
+// linger reports whether another phase is posted soon.
+func (p *Pool) linger(seen uint64) bool {
+	for range lingerRounds {
+		for range loadsPerRound {
+			if p.posted.Load() != seen {
+				return true
+			}
+		}
+		runtime.Gosched()
+	}
+	return false
 }

@@ -3,6 +3,8 @@ package work
 import (
 	"context"
 	"errors"
+	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -41,13 +43,13 @@ func TestConcurrentCallsShareOneBound(t *testing.T) {
 		if took := time.Since(start); took != calls*tasks/workers*time.Second {
 			t.Errorf("took %v: not exactly %d tasks at a time", took, workers)
 		}
-		if got, want := pool.Stats(), (Stats{calls * tasks * time.Second, calls * tasks, time.Second}); got != want {
+		if got, want := pool.Stats(), (Stats{calls * tasks * time.Second, calls * tasks}); got != want {
 			t.Errorf("stats are %+v, want %+v", got, want)
 		}
 	})
 }
 
-func TestFailureStopsTheRestAndFreesTheSeats(t *testing.T) {
+func TestFailureStopsTheRestAndFreesTheWorkers(t *testing.T) {
 	failures := map[string]func(cancel func()) error{
 		"broken":   func(func()) error { return errors.New("broken") },
 		"panicked": func(func()) error { panic("oh") },
@@ -69,26 +71,70 @@ func TestFailureStopsTheRestAndFreesTheSeats(t *testing.T) {
 				if err == nil || !strings.Contains(err.Error(), want) {
 					t.Errorf("got %v, want %q", err, want)
 				}
-				if n := pool.Stats().Tasks; n > 6+workers || len(pool.seats) != 0 {
-					t.Errorf("%s: %d tasks ran and %d seats are taken", want, n, len(pool.seats))
+				if n := pool.Stats().Tasks; n > 6+workers {
+					t.Errorf("%s: %d tasks ran", want, n)
+				}
+				start := time.Now()
+				if err := pool.Each(t.Context(), workers, sleep); err != nil || time.Since(start) != time.Second {
+					t.Errorf("%s: the next call took %v, with error %v", want, time.Since(start), err)
 				}
 			})
 		}
 	}
 }
 
-func TestCancelEndsTheWaitForASeat(t *testing.T) {
+func sleep(int) error { time.Sleep(time.Second); return nil }
+
+func TestCancelEndsTheWaitForAWorker(t *testing.T) {
+	for workers := 1; workers <= 2; workers++ {
+		synctest.Test(t, func(t *testing.T) {
+			pool, start := NewPool(workers), time.Now()
+			var group sync.WaitGroup
+			defer group.Wait()
+			group.Go(func() { _ = pool.Each(t.Context(), 100, sleep) })
+			synctest.Wait()
+			ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+			defer cancel()
+			err := pool.Each(ctx, 1, func(int) error { return errors.New("ran out of turn") })
+			if !errors.Is(err, context.DeadlineExceeded) || time.Since(start) != time.Second {
+				t.Errorf("got %v after %v", err, time.Since(start))
+			}
+		})
+	}
+}
+
+// Short calls meet workers that are lingering, leaving and starting.
+func TestManyShortCalls(t *testing.T) {
+	const callers, calls = 3, 300
+	for _, workers := range []int{2, 2 * runtime.GOMAXPROCS(0)} {
+		var (
+			pool  = NewPool(workers)
+			group sync.WaitGroup
+		)
+		for range callers {
+			group.Go(func() {
+				for call := range calls {
+					ran := make([]bool, call%4)
+					err := pool.Each(t.Context(), len(ran), func(i int) error { ran[i] = true; return nil })
+					if err != nil || slices.Contains(ran, false) {
+						t.Errorf("tasks run: %v, error %v", ran, err)
+					}
+				}
+			})
+		}
+		group.Wait()
+	}
+}
+
+func TestTrace(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		pool, start := NewPool(1), time.Now()
-		var group sync.WaitGroup
-		defer group.Wait()
-		group.Go(func() { _ = pool.Each(t.Context(), 1, func(int) error { time.Sleep(time.Hour); return nil }) })
-		synctest.Wait()
-		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
-		defer cancel()
-		err := pool.Each(ctx, 1, func(int) error { return errors.New("ran without a seat") })
-		if !errors.Is(err, context.DeadlineExceeded) || time.Since(start) != time.Second {
-			t.Errorf("got %v after %v", err, time.Since(start))
+		ctx, trace := WithTrace(t.Context())
+		pool := NewPool(2)
+		if err := errors.Join(pool.Each(ctx, 9, sleep), pool.Each(ctx, 2, sleep), pool.Each(t.Context(), 5, sleep)); err != nil {
+			t.Fatal(err)
+		}
+		if trace.Tasks() != 11 || trace.Time(1) != 11*time.Second || trace.Time(4) != 4*time.Second {
+			t.Errorf("%d tasks take %v on one worker and %v on four", trace.Tasks(), trace.Time(1), trace.Time(4))
 		}
 	})
 }

@@ -8,6 +8,8 @@ import (
 
 func products() {
 	function("dotAVX512", "func(out *uint64, a, b **uint64, terms int, q uint64)", dot)
+	function("keySwitchAVX512", "func(out0, out1 *uint64, digits, key0, key1 **uint64, terms int, "+
+		"plus0, plus1 *uint64, times0, times1 uint64, source, target *uint16, onto, q uint64)", keySwitch)
 	const signature = "func(parts, a0, a1, b0, b1 *uint64, strideA, strideB, terms int, source *uint16, ahead *uint64)"
 	function("accumulateAVX512", signature, func() { accumulate([]string{"b0", "b1"}, false) })
 	function("accumulateShuffledAVX512", signature, func() { accumulate([]string{"b0", "b1"}, true) })
@@ -25,7 +27,7 @@ func products() {
 }
 
 // dot works on several vectors at a time, to pay for each pointer less often. It
-// fetches b ahead, because that is a key, which is seldom in cache.
+// fetches b ahead, which is seldom in cache.
 func dot() {
 	const width, lead = 4, 1024
 	out, a, b, terms, f := argument("out"), argument("a"), argument("b"), argument("terms"), newFolder()
