@@ -5,7 +5,9 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"os"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -185,6 +187,10 @@ func (f *runFlags) runOnServer(c *cobra.Command, accessFile string, chosen choic
 		return err
 	}
 	defer client.Close()
+	// An owner's heap is small, and each barrier renews much of it.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(100)
+	}
 	j.phases = startPhases() // a passphrase may have been typed
 	var total totals
 	bar := startProgress(j.status, "supersteps")

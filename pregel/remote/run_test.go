@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
+	"net"
 	"os"
 	"path/filepath"
 	"strings"
@@ -16,6 +18,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/access"
 	"github.com/cryptgraph/cryptgraph/internal/awkward"
 	"github.com/cryptgraph/cryptgraph/internal/conformance"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
@@ -291,6 +294,36 @@ func TestPolicyAndUsage(t *testing.T) {
 		if wantError(t, err, want); !errors.Is(err, remote.ErrUsage) {
 			t.Errorf("%v does not count as wrong usage", err)
 		}
+	}
+	c.awaitRuns()
+}
+
+// The server's end of a dropped connection can stay open, as behind a NAT.
+func TestClientTakesOverFromItsDeadConnection(t *testing.T) {
+	c := newCloud(t, remote.Config{}).add("g", small)
+	relay, server := must(net.Listen("tcp", "127.0.0.1:0")), must(access.Read(c.accessFile)).Address
+	defer relay.Close()
+	accepted := make(chan net.Conn, 16)
+	go func() {
+		for near, err := relay.Accept(); err == nil; near, err = relay.Accept() {
+			far := must(net.Dial("tcp", server))
+			defer far.Close()
+			defer near.Close()
+			go func() { _, _ = io.Copy(far, near) }()
+			go func() { _, _ = io.Copy(near, far) }()
+			accepted <- near
+		}
+	}()
+	j, notes, drop := job(ranking), "", sync.OnceFunc(func() { (<-accepted).Close() })
+	j.Notify = func(event string) { notes += event }
+	j.Observe = func(s pregel.Step) {
+		if s.Superstep == 5 {
+			drop()
+		}
+	}
+	result, err := c.dialWith(func(f *access.File) { f.Address = relay.Addr().String() }).Run(t.Context(), key(), j)
+	if wantRanks(t, result, err); !strings.Contains(notes, "resumes from a checkpoint") {
+		t.Errorf("the client was told: %q", notes)
 	}
 	c.awaitRuns()
 }
