@@ -135,6 +135,6 @@ func rootCommand(programs []pregel.Definition) (*cobra.Command, error) {
 		return nil, err
 	}
 	root.AddCommand(run, estimate, bench, infoCommand(), programsCommand(programs), versionCommand())
-	root.AddCommand(append(clientCommands(), keygenCommand(), encryptCommand(), serveCommand(programs))...)
+	root.AddCommand(append(clientCommands(), keygenCommand(), encryptCommand(), serveCommand(programs), workerCommand())...)
 	return root, nil
 }

@@ -15,6 +15,7 @@ import (
 type serveFlags struct {
 	resources
 	config                   remote.Config
+	cluster                  clusterFlags
 	maxGraph                 size
 	certificatePath, keyPath string
 	verbose                  bool
@@ -44,6 +45,7 @@ func serveCommand(programs []pregel.Definition) *cobra.Command {
 	set.DurationVar(&f.config.Idle, "idle", 10*time.Minute, "hang up on a client that is silent for this `TIME` when it should not be")
 	set.DurationVar(&f.config.Expire, "expire", 24*time.Hour, "keep a run for this `TIME` while its owner is absent")
 	set.BoolVarP(&f.verbose, "verbose", "v", false, "log each superstep too")
+	f.cluster.register(c)
 	c.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	require(c, "data")
 	return c
@@ -69,6 +71,11 @@ func (f *serveFlags) serve(c *cobra.Command, _ []string) error {
 		}
 		config.Certificate = &certificate
 	}
+	leave, err := f.cluster.coordinate(c, &config)
+	if err != nil {
+		return err
+	}
+	defer leave()
 	server, err := remote.NewServer(config)
 	if err != nil {
 		return err

@@ -1,0 +1,120 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"go.temporal.io/api/workflowservice/v1"
+
+	"github.com/cryptgraph/cryptgraph/internal/engine"
+	"github.com/cryptgraph/cryptgraph/pregel"
+)
+
+const (
+	// patience is how long an operation waits for a cluster that has no worker.
+	patience = 30 * time.Second
+	// listLife is how long a list of workers is used, and so how soon a new
+	// worker gets a share. Temporal allows only a few listings a second.
+	listLife = 2 * time.Second
+)
+
+var errNoWorker = errors.New("no worker answers: start 'cryptgraph worker' with the server's --temporal, --temporal-namespace and --blobs")
+
+// A Coordinator hands the work of runs to a cluster's workers. It serves any
+// number of runs at once.
+type Coordinator struct {
+	node *node
+
+	mu      sync.Mutex
+	workers []string // their queues, in order, so that each gets the same share again
+	expires time.Time
+}
+
+// Connect returns a coordinator once Temporal and the store have answered. The
+// workers may come later. Close it after its runs have ended.
+func Connect(ctx context.Context, config Config) (*Coordinator, error) {
+	n, err := connect(ctx, config, "coordinator")
+	if err != nil {
+		return nil, err
+	}
+	if err := n.start(); err != nil {
+		n.close()
+		return nil, err
+	}
+	return &Coordinator{node: n}, nil
+}
+
+// Close closes the connections.
+func (c *Coordinator) Close() { c.node.close() }
+
+// Option has [pregel.Run] use the cluster, and [pregel.Estimate] give the
+// memory of the coordinator alone. A server takes it as its Config.Cluster.
+func (c *Coordinator) Option() pregel.Option {
+	return func(config *engine.Config) { config.Hire = c.hire }
+}
+
+// awaitWorkers returns the workers, and waits until the deadline for there to be any.
+func (c *Coordinator) awaitWorkers(ctx context.Context, deadline time.Time) ([]string, error) {
+	for time.Now().Before(deadline) {
+		if workers, err := c.knownWorkers(ctx); err != nil || len(workers) > 0 {
+			return workers, err
+		}
+		select {
+		case <-time.After(listLife / 4):
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+	return nil, errNoWorker
+}
+
+func (c *Coordinator) knownWorkers(ctx context.Context) ([]string, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if len(c.workers) > 0 && time.Now().Before(c.expires) {
+		return c.workers, nil
+	}
+	workers, err := c.listWorkers(ctx)
+	if err == nil {
+		c.workers, c.expires = workers, time.Now().Add(listLife)
+	}
+	return workers, unreachable(err)
+}
+
+func (c *Coordinator) listWorkers(ctx context.Context) ([]string, error) {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	request := &workflowservice.ListWorkflowExecutionsRequest{Query: "WorkflowType = '" + presenceWorkflow + "' AND ExecutionStatus = 'Running'"}
+	var workers []string
+	for {
+		page, err := c.node.temporal.ListWorkflow(ctx, request)
+		if err != nil {
+			return nil, err
+		}
+		for _, e := range page.GetExecutions() {
+			queue, _, _ := strings.Cut(e.GetExecution().GetWorkflowId(), "/")
+			workers = append(workers, queue)
+		}
+		if request.NextPageToken = page.GetNextPageToken(); len(request.NextPageToken) == 0 {
+			slices.Sort(workers)
+			workers = slices.Compact(workers)
+			return workers[:min(len(workers), maxWorkers)], nil
+		}
+	}
+}
+
+// lose stops using workers, and asks Temporal again only when it has had time
+// to notice their death too.
+func (c *Coordinator) lose(lost []string) {
+	if len(lost) == 0 {
+		return
+	}
+	c.node.log.Warn().Strs("workers", lost).Msg("workers lost")
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.workers, c.expires = without(c.workers, lost), time.Now().Add(workerSilence)
+}

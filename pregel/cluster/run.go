@@ -1,0 +1,236 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+	"time"
+
+	"go.temporal.io/sdk/temporal"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/cryptgraph/cryptgraph/internal/engine"
+	"github.com/cryptgraph/cryptgraph/internal/plan"
+	"github.com/cryptgraph/cryptgraph/internal/sealed"
+	"github.com/cryptgraph/cryptgraph/internal/shape"
+	"github.com/cryptgraph/cryptgraph/internal/tile"
+)
+
+const (
+	// transfers is how many blobs a process reads or writes at once for one purpose.
+	transfers = 4
+	// sweepGrace is how long the end of a run waits for its blobs to go. Its
+	// custody workflow removes the rest.
+	sweepGrace = 10 * time.Second
+)
+
+// A run is the coordinator's side of one call of pregel.Run.
+type run struct {
+	*Coordinator
+	id       string
+	graph    *sealed.Graph
+	machine  *tile.Machine
+	deleting sync.WaitGroup
+
+	// turn guards the rest. An operation occupies every worker, so there is
+	// nothing to gain from two at once.
+	turn       sync.Mutex
+	held       context.Context // ends with the run's custody; nil until its first operation
+	release    func()
+	uploaded   map[matrix]bool
+	operations int
+}
+
+func (c *Coordinator) hire(g *sealed.Graph, m *tile.Machine) engine.Crew {
+	r := &run{Coordinator: c, id: newID(), graph: g, machine: m, uploaded: map[matrix]bool{}}
+	return engine.Crew{Execute: r.execute, Dismiss: r.end}
+}
+
+func (r *run) end() {
+	if r.held == nil {
+		return
+	}
+	defer r.release()
+	ctx, cancel := context.WithTimeout(context.Background(), sweepGrace)
+	defer cancel()
+	r.deleting.Wait()
+	if err := r.node.remove(ctx, r.id); err != nil {
+		r.node.log.Warn().Err(err).Str("blobs", r.id).Msg("blobs are left to be removed later")
+	}
+}
+
+func (r *run) execute(ctx context.Context, in plan.Instr, operands [3]*tile.Array, needs shape.Needs) (*tile.Array, error) {
+	r.turn.Lock()
+	defer r.turn.Unlock()
+	sum, err := r.operate(ctx, r.describe(in, operands[1], needs), operands[1])
+	switch {
+	case err == nil:
+		return sum, nil
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case r.held != nil && r.held.Err() != nil:
+		err = context.Cause(r.held)
+	}
+	return nil, fmt.Errorf("%w: %w", engine.ErrCrew, err)
+}
+
+// describe returns the operation of an instruction whose second operand is x.
+func (r *run) describe(in plan.Instr, x *tile.Array, needs shape.Needs) operation {
+	r.operations++
+	o := operation{
+		Run: r.id, Number: r.operations, Geometry: r.graph.Geometry, Products: r.graph.Keys.Products(),
+		Dims: r.graph.Dims(), Primes: in.Primes,
+	}
+	planes := in.In
+	if in.Op == plan.ProductSums {
+		o.Method, o.MaskScale = productSums, in.K[0]
+	} else {
+		o.Method, planes = map[plan.Opcode]method{plan.ColSums: colSums, plan.RowSums: rowSums}[in.Op], in.In[:1]
+		o.Weighted, o.Seeded = x != nil, x != nil && x.Seeded()
+	}
+	for _, p := range planes {
+		o.Matrices = append(o.Matrices, matrix{int(p), needs.Primes[p]})
+	}
+	return o
+}
+
+func (r *run) operate(ctx context.Context, o operation, x *tile.Array) (*tile.Array, error) {
+	if err := r.begin(ctx); err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(r.held, cancel)()
+
+	for _, m := range o.Matrices {
+		if err := r.upload(ctx, o, m); err != nil {
+			return nil, err
+		}
+	}
+	if o.Weighted {
+		if err := o.vector().put(ctx, r.node.store, x); err != nil {
+			return nil, err
+		}
+	}
+	shares, err := r.dispatch(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	defer r.deleting.Go(func() { r.discard(o, shares) })
+	return r.gather(ctx, o, shares)
+}
+
+// begin puts the run in custody before it has any blob, and stores its keys.
+func (r *run) begin(ctx context.Context) error {
+	if r.held != nil {
+		return nil
+	}
+	workers, err := r.awaitWorkers(ctx, time.Now().Add(patience))
+	if err != nil {
+		return err
+	}
+	if r.held, r.release, err = r.node.acquire(ctx, custodyWorkflow, r.id, coordinatorSilence); err != nil {
+		return err
+	}
+	r.node.log.Info().Str("blobs", r.id).Int("workers", len(workers)).Msg("run spread")
+	_, length := r.graph.Geometry.KeyBytes(r.graph.Keys.Products())
+	return r.node.store.Put(ctx, keysBlob(r.id), length, r.graph.Keys.Encode)
+}
+
+// upload stores a matrix, once. Its tiles pass through without staying in memory.
+func (r *run) upload(ctx context.Context, o operation, m matrix) error {
+	if r.uploaded[m] {
+		return nil
+	}
+	err := each(ctx, o.Geometry.Tiles(o.Dims), func(ctx context.Context, t int) error {
+		b := o.tile(m, t)
+		return r.node.store.Put(ctx, b.Name, b.length(), func(w io.Writer) error {
+			return r.graph.Planes[m.Plane].EncodeTile(w, t, m.Primes)
+		})
+	})
+	r.uploaded[m] = err == nil
+	return err
+}
+
+// dispatch has the workers do an operation, and returns the shares that they stored.
+func (r *run) dispatch(ctx context.Context, o operation) ([]share, error) {
+	// Workers that take an operation and die, again and again, end the run.
+	const attempts = 3
+	for attempt := range attempts {
+		workers, err := r.awaitWorkers(ctx, time.Now().Add(patience))
+		if err != nil {
+			return nil, err
+		}
+		started, err := begin(ctx, r.node, spreadWorkflow, fmt.Sprintf("%s/%d/%d", r.id, o.Number, attempt), order{o, workers})
+		if err != nil {
+			return nil, err
+		}
+		var result outcome
+		if err := started.Get(ctx, &result); err != nil {
+			if cause, ok := errors.AsType[*temporal.ApplicationError](err); ok {
+				return nil, errors.New(cause.Message())
+			}
+			return nil, unreachable(err)
+		}
+		if r.lose(result.Lost); len(result.Shares) > 0 {
+			return result.Shares, nil
+		}
+	}
+	return nil, errors.New("the workers keep dying: see their logs, and lower their --memory if the system kills them")
+}
+
+// gather adds up the shares' results as they arrive. The sum is exact, so
+// their order changes no bit.
+func (r *run) gather(ctx context.Context, o operation, shares []share) (*tile.Array, error) {
+	var (
+		mu  sync.Mutex
+		sum *tile.Array
+	)
+	err := each(ctx, len(shares), func(ctx context.Context, i int) error {
+		part, err := o.result(shares[i]).get(ctx, r.node.store)
+		if err != nil {
+			return err
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		sum, err = add(ctx, r.machine, sum, part)
+		return err
+	})
+	return sum, err
+}
+
+// discard deletes an operation's vectors, so that the store does not grow with
+// the run. Whatever it misses goes at the run's end.
+func (r *run) discard(o operation, shares []share) {
+	ctx, cancel := context.WithTimeout(r.held, sweepGrace)
+	defer cancel()
+	if o.Weighted {
+		_ = r.node.store.Delete(ctx, o.vector().Name)
+	}
+	_ = each(ctx, len(shares), func(ctx context.Context, i int) error { return r.node.store.Delete(ctx, o.result(shares[i]).Name) })
+}
+
+// add returns sum + part, and releases both. A nil sum is 0.
+func add(ctx context.Context, m *tile.Machine, sum, part *tile.Array) (*tile.Array, error) {
+	if sum == nil {
+		return part, nil
+	}
+	defer sum.Release()
+	defer part.Release()
+	return m.Combine(ctx, part.Primes(), sum, 1, part, 1)
+}
+
+// each runs transfer(0) to transfer(n-1), a few at a time, until one fails.
+func each(ctx context.Context, n int, transfer func(ctx context.Context, i int) error) error {
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.SetLimit(transfers)
+	for i := 0; i < n && groupCtx.Err() == nil; i++ {
+		group.Go(func() error { return transfer(groupCtx, i) })
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return ctx.Err()
+}

@@ -1,0 +1,138 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+
+	"github.com/cryptgraph/cryptgraph/internal/blobs"
+	"github.com/cryptgraph/cryptgraph/internal/scheme"
+	"github.com/cryptgraph/cryptgraph/internal/tile"
+)
+
+// A method is the method of tile.Machine that an operation calls.
+type method string
+
+const (
+	colSums     method = "ColSums"
+	rowSums     method = "RowSums"
+	productSums method = "ProductSums"
+)
+
+// An operation is an instruction with its operands named, not included.
+type operation struct {
+	Run      string
+	Number   int // within the run
+	Method   method
+	Geometry tile.Geometry
+	Products bool      // the keys serve them
+	Dims     tile.Dims // of every matrix
+	Primes   int
+	Matrices []matrix
+	// Weighted says that a sum has a vector, and Seeded how that is stored.
+	Weighted, Seeded bool
+	MaskScale        float64
+}
+
+// A matrix is a plane of the graph, stored with so many primes.
+type matrix struct{ Plane, Primes int }
+
+// A share is one of Count even parts of an operation.
+type share struct{ Index, Count int }
+
+// split returns n shares that together are exactly s.
+func (s share) split(n int) []share {
+	parts := make([]share, n)
+	for i := range parts {
+		parts[i] = share{s.Index*n + i, s.Count * n}
+	}
+	return parts
+}
+
+// A task is the input of a worker's activity. Its result is a function of its
+// name, so it is safe to run twice.
+type task struct {
+	operation
+	Share share
+	// Own is set for the share that the worker will be given again, and not for
+	// one that it takes over.
+	Own bool
+}
+
+const (
+	// maxWorkers keeps a workflow within Temporal's 2,000 pending activities,
+	// and the count of a share, after maxRounds splits, within maxShares.
+	maxWorkers = 1000
+	maxShares  = maxWorkers * maxWorkers * maxWorkers
+	maxSide    = 1 << 24
+)
+
+var validRun = regexp.MustCompile(`^[a-z0-9]{1,64}$`)
+
+// validate reports whether names and sizes can be derived from t.
+func (t task) validate() error {
+	within := func(n, most int) bool { return 1 <= n && n <= most }
+	operands := map[method]int{colSums: 1, rowSums: 1, productSums: 3}[t.Method]
+	if !validRun.MatchString(t.Run) || t.Geometry.Validate() != nil || operands == 0 || len(t.Matrices) != operands ||
+		!within(t.Dims.Rows, maxSide) || !within(t.Dims.Cols, maxSide) || !within(t.Primes, scheme.MaxPrimes) ||
+		!within(t.Share.Count, maxShares) || !within(t.Share.Index+1, t.Share.Count) ||
+		slices.ContainsFunc(t.Matrices, func(m matrix) bool { return m.Primes < t.Primes || m.Primes > scheme.MaxPrimes }) {
+		return errors.New("the task is malformed: use the same release on the server and the workers")
+	}
+	return nil
+}
+
+func keysBlob(run string) blobs.Name { return blobs.Name{Run: run, Part: "keys"} }
+
+// An arrayBlob is a stored array, with all that it takes to read it.
+type arrayBlob struct {
+	blobs.Name
+	geometry tile.Geometry
+	dims     tile.Dims
+	primes   int
+	seeded   bool
+}
+
+func (o operation) blob(part string, d tile.Dims, primes int, seeded bool) arrayBlob {
+	return arrayBlob{blobs.Name{Run: o.Run, Part: part}, o.Geometry, d, primes, seeded}
+}
+
+func (o operation) tile(m matrix, t int) arrayBlob {
+	return o.blob(fmt.Sprintf("tile-%d-%d-%d", m.Plane, m.Primes, t), o.Geometry.Tile(), m.Primes, true)
+}
+
+func (o operation) vector() arrayBlob {
+	length := o.Dims.Rows
+	if o.Method == rowSums {
+		length = o.Dims.Cols
+	}
+	return o.blob(fmt.Sprint("vector-", o.Number), tile.Dims{Rows: length}, o.Primes, o.Seeded)
+}
+
+func (o operation) result(s share) arrayBlob {
+	length, primes := o.Dims.Rows, o.Primes
+	switch o.Method {
+	case colSums:
+		length = o.Dims.Cols
+	case productSums:
+		primes = scheme.MaxPrimes - 1
+	}
+	return o.blob(fmt.Sprintf("result-%d-%d-%d", o.Number, s.Index, s.Count), tile.Dims{Rows: length}, primes, false)
+}
+
+func (b arrayBlob) length() int64 { return b.geometry.WireBytes(b.dims, b.primes, b.seeded) }
+
+func (b arrayBlob) put(ctx context.Context, store *blobs.Store, a *tile.Array) error {
+	return store.Put(ctx, b.Name, b.length(), func(w io.Writer) error { return a.Encode(w, b.primes) })
+}
+
+func (b arrayBlob) get(ctx context.Context, store *blobs.Store) (a *tile.Array, err error) {
+	err = store.Get(ctx, b.Name, b.length(), func(r io.Reader) (err error) {
+		a, err = tile.Decode(r, b.geometry, b.dims, b.primes, b.seeded)
+		return err
+	})
+	return a, err
+}
