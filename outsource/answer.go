@@ -75,7 +75,7 @@ func (d *desk) compute(r barrier.Request, operands []secret.Numbers) (result sec
 	case r.Op == barrier.Input:
 		result, err = d.input(r)
 	case r.Op.Combines():
-		result = combine(r.Op, operands)
+		result = combine(r, operands)
 	default:
 		result, err = entrywise(r, operands[0], operands[len(operands)-1])
 	}

@@ -101,24 +101,3 @@ func root(r barrier.Request, a secret.Numbers) (secret.Numbers, error) {
 	}
 	return result, nil
 }
-
-// combine reduces each vertex's messages. The operands are as barrier.Smallest says.
-func combine(op barrier.Op, operands []secret.Numbers) secret.Numbers {
-	result := operands[0]
-	inboxes := make([][]float64, len(result.Values))
-	for pair := range slices.Chunk(operands[1:], 2) {
-		for k, sent := range pair[0].Values {
-			if sent != 0 {
-				to := k % len(inboxes)
-				inboxes[to] = append(inboxes[to], pair[1].Values[k])
-			}
-		}
-		result.Error = worst(result.Error, pair[1].Error)
-	}
-	for i, messages := range inboxes {
-		if len(messages) > 0 {
-			result.Values[i] = op.Combine(messages)
-		}
-	}
-	return result
-}

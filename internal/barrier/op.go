@@ -3,7 +3,6 @@ package barrier
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/cryptgraph/cryptgraph/internal/interval"
 )
@@ -136,28 +135,5 @@ func (op Op) Range(a, b interval.Range) interval.Range {
 		return interval.Range{Lo: math.Floor(a.Lo), Hi: math.Ceil(a.Hi), Gap: 1, Whole: true}
 	default:
 		return interval.Bit()
-	}
-}
-
-// Combine reduces one vertex's messages, of which there is at least one, and
-// may reorder them. Of equally common messages the smallest wins.
-func (op Op) Combine(messages []float64) float64 {
-	switch op {
-	case Smallest:
-		return slices.Min(messages)
-	case Largest:
-		return slices.Max(messages)
-	default:
-		slices.Sort(messages)
-		best, bestRun, run := messages[0], 0, 0
-		for i, m := range messages {
-			if i > 0 && m != messages[i-1] {
-				run = 0
-			}
-			if run++; run > bestRun {
-				best, bestRun = m, run
-			}
-		}
-		return best
 	}
 }

@@ -119,7 +119,7 @@ func (n Numbers) largest() float64 {
 func (n Numbers) roundToWhole(c barrier.Claim) (Numbers, error) {
 	exact := n.Tolerance(n.largest()) <= 0.5
 	for i, x := range n.Values {
-		n.Values[i] = math.Round(x)
+		n.Values[i] = math.RoundToEven(x) // one instruction, where Round branches on x
 		exact = exact && math.Abs(x-n.Values[i]) < 0.25
 	}
 	if !exact {
@@ -139,10 +139,9 @@ func (n Numbers) roundOffNoise(c barrier.Claim) (Numbers, error) {
 	}
 	grid := math.Exp2(math.Ceil(math.Log2(n.Error.Noise)))
 	for i, x := range n.Values {
-		if math.Abs(x) <= accuracy.Sigmas*n.Error.Noise {
-			x = 0
-		}
-		n.Values[i] = c.Clamp(math.Round(x/grid) * grid)
+		// 0 within the noise and else 1. A branch would time the count of zeros.
+		keep := max(0, math.Copysign(1, math.Abs(x)-accuracy.Sigmas*n.Error.Noise))
+		n.Values[i] = c.Clamp(math.RoundToEven(x/grid) * grid * keep)
 	}
 	n.Error.Noise = math.Hypot(n.Error.Noise, grid/math.Sqrt(12))
 	return n, nil

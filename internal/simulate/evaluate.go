@@ -172,8 +172,26 @@ func (s *simulation) combine(n *record.Node) []float64 {
 	out := slices.Clone(s.values[n.Args[0]])
 	for i, messages := range inboxes {
 		if len(messages) > 0 {
-			out[i] = n.Ask.Combine(messages)
+			out[i] = reduce(n.Ask, messages)
 		}
 	}
 	return out
+}
+
+// reduce combines one vertex's messages, of which there is at least one.
+func reduce(op barrier.Op, messages []float64) float64 {
+	switch op {
+	case barrier.Smallest:
+		return slices.Min(messages)
+	case barrier.Largest:
+		return slices.Max(messages)
+	default:
+		votes, best := map[float64]int{}, messages[0]
+		for _, m := range messages {
+			if votes[m]++; votes[m] > votes[best] || votes[m] == votes[best] && m < best {
+				best = m
+			}
+		}
+		return best
+	}
 }
