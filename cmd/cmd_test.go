@@ -10,10 +10,31 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/cryptgraph/cryptgraph/cmd"
+	"github.com/cryptgraph/cryptgraph/pregel"
+	"github.com/cryptgraph/cryptgraph/vertex"
 )
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"cryptgraph": func() { cmd.Main() }})
+	testscript.Main(m, map[string]func(){
+		"cryptgraph": func() { cmd.Main() },
+		"extended":   func() { cmd.Main(pregel.Definition{Name: "boost", Summary: "Degree plus a bonus", New: newBoost}) },
+	})
+}
+
+// boost is an author's own program. One of its flags has the name of one of run's.
+type boost struct{ top int }
+
+func newBoost(f pregel.Flags) vertex.Program {
+	b := &boost{}
+	f.IntVar(&b.top, "top", 9, "greatest bonus")
+	f.Scores(nil, "bonus", "what to add at some vertices")
+	return b
+}
+
+func (b *boost) Compute(_ *vertex.Context, v *vertex.Vertex, _ vertex.Messages) error {
+	v.Output("boost", v.Neighbors().Count().Add(v.InputScores("bonus", 0, float64(b.top))))
+	v.VoteToHalt()
+	return nil
 }
 
 func TestScripts(t *testing.T) {

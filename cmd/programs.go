@@ -34,7 +34,8 @@ func choose(def pregel.Definition) choice {
 func (c choice) untilDone() bool { return c.flags.Lookup(flags.UntilDone).Value.String() == "true" }
 
 // forEachProgram gives parent a subcommand for each program. They take the
-// parent's persistent flags and their own.
+// parent's persistent flags and their own. A program's flag hides one of the
+// parent with the same name, so that adding a flag here breaks nobody's program.
 func forEachProgram(parent *cobra.Command, programs []pregel.Definition, args cobra.PositionalArgs,
 	body func(c *cobra.Command, chosen choice, args []string) error,
 ) error {
@@ -50,17 +51,16 @@ func forEachProgram(parent *cobra.Command, programs []pregel.Definition, args co
 				if err := flags.Validate(chosen.program); err != nil {
 					return usage{err}
 				}
-				return body(c, chosen, args)
+				// The body is shown the parent, whose flags are all the command's own.
+				parent.SetContext(c.Context())
+				parent.Flags().AddFlagSet(parent.PersistentFlags())
+				return body(parent, chosen, args)
 			}),
 		}
-		var taken error
-		chosen.flags.VisitAll(func(f *flag.Flag) {
-			if parent.PersistentFlags().Lookup(f.Name) != nil || f.Name == "help" {
-				taken = fmt.Errorf("program %q has a flag --%s, which %q has too: rename it", def.Name, f.Name, parent.Name())
+		for _, name := range []string{"help", "server"} {
+			if chosen.flags.Lookup(name) != nil {
+				return fmt.Errorf("program %q has a flag --%s, which the command needs for itself: rename it", def.Name, name)
 			}
-		})
-		if taken != nil {
-			return taken
 		}
 		addFlags(sub.Flags(), chosen.flags)
 		parent.AddCommand(sub)

@@ -22,7 +22,8 @@ type Definition struct {
 // values stay with the owner.
 //
 // A boolean flag named until-done also gives the owner's leave to halt on an
-// encrypted condition.
+// encrypted condition. The names help and server are taken. Any other flag of
+// the command gives way to a program's flag of the same name.
 type Flags struct{ *flag.FlagSet }
 
 // Vertex declares a flag that names one vertex, for [vertex.Vertex.Input] to
