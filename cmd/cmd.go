@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"slices"
 	"syscall"
 
@@ -29,10 +28,8 @@ const (
 // on wrong usage. The given programs are offered beside the shipped ones, and
 // replace any of the same name.
 func Main(programs ...pregel.Definition) {
-	// The heap is a few large arrays without pointers, so collecting often costs
-	// little, while the default would let it grow to twice their size.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(15)
+		paceCollector()
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C kills at once

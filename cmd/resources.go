@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
@@ -64,6 +66,19 @@ func (r *resources) admit(cost pregel.Cost) (int64, error) {
 		return 0, nil
 	}
 	return max(1, (limit-least)*9/10), nil
+}
+
+// paceCollector lets the heap grow by 15% between collections, or by 16 MiB if
+// that is more. The heap is a few large arrays without pointers, so collecting
+// often costs little, while the default would let it grow to twice their size.
+// But 15% of next to nothing would mean dozens of collections in the first moments.
+func paceCollector() {
+	const leastPercent, leastBytes, smallestHeap = 15, 16 << 20, 4 << 20
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	debug.SetGCPercent(max(leastPercent, int(100*leastBytes/max(live[0].Value.Uint64(), smallestHeap))))
+	// This object is garbage at once, so the next collection calls back.
+	runtime.AddCleanup(new(*int), func(struct{}) { paceCollector() }, struct{}{})
 }
 
 // size is the value of a flag that counts bytes.

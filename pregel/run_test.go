@@ -87,7 +87,7 @@ func TestCancellingStopsTheRunAndLeaksNothing(t *testing.T) {
 	hidden := hide(t, awkward.Random(directed, 20, 0.2, 1))
 	ctx, cancel := context.WithCancel(t.Context())
 	steps := 0
-	_, err := pregel.Run(ctx, hidden, programs.PageRank{Iterations: 500}, outsource.NewOwner(testKey()), pregel.Workers(4),
+	_, err := pregel.Run(ctx, hidden, programs.PageRank{Iterations: 500, Damping: 0.85}, outsource.NewOwner(testKey()), pregel.Workers(4),
 		pregel.Observe(func(pregel.Step) {
 			if steps++; steps == 3 {
 				go cancel() // lands somewhere inside a later superstep

@@ -35,28 +35,7 @@ func (r *run) compute(ctx context.Context, instrs []plan.Instr) error {
 	for _, in := range instrs {
 		futures[in.Out] = &future{done: make(chan struct{})}
 	}
-	group, groupCtx := errgroup.WithContext(ctx)
-	// Instructions start in order, so the earliest one running never waits.
-	group.SetLimit(4*r.pool.Workers() - 3)
-	for _, in := range instrs {
-		group.Go(func() (err error) {
-			defer func() {
-				if thrown := recover(); thrown != nil {
-					err = fmt.Errorf("an encrypted operation failed: %v", thrown)
-				}
-			}()
-			operands, err := r.await(groupCtx, in.In, futures)
-			if err != nil {
-				return err
-			}
-			out := futures[in.Out]
-			if out.array, err = r.execute(groupCtx, in, operands); err == nil {
-				close(out.done)
-			}
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
+	if err := r.runAll(ctx, instrs, futures); err != nil {
 		return err
 	}
 	for id, f := range futures {
@@ -66,6 +45,41 @@ func (r *run) compute(ctx context.Context, instrs []plan.Instr) error {
 	r.step.Compute += elapsed
 	r.step.BarrierWait += max(0, elapsed-(r.pool.Stats().Busy-before.Busy)/time.Duration(r.pool.Workers()))
 	return ctx.Err()
+}
+
+func (r *run) runAll(ctx context.Context, instrs []plan.Instr, futures map[plan.Register]*future) error {
+	if r.pool.Workers() == 1 { // goroutines would only move the work from core to core
+		for _, in := range instrs {
+			if err := r.runOne(ctx, in, futures); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	// Instructions start in order, so the earliest one running never waits.
+	group.SetLimit(4*r.pool.Workers() - 3)
+	for _, in := range instrs {
+		group.Go(func() error { return r.runOne(ctx, in, futures) })
+	}
+	return group.Wait()
+}
+
+func (r *run) runOne(ctx context.Context, in plan.Instr, futures map[plan.Register]*future) (err error) {
+	defer func() {
+		if thrown := recover(); thrown != nil {
+			err = fmt.Errorf("an encrypted operation failed: %v", thrown)
+		}
+	}()
+	operands, err := r.await(ctx, in.In, futures)
+	if err != nil {
+		return err
+	}
+	out := futures[in.Out]
+	if out.array, err = r.execute(ctx, in, operands); err == nil {
+		close(out.done)
+	}
+	return err
 }
 
 // await returns an instruction's operands. Those that it lacks are nil.
@@ -110,6 +124,6 @@ func (r *run) execute(ctx context.Context, in plan.Instr, operands [3]*tile.Arra
 	case plan.Product:
 		return m.Product(ctx, a, b, in.K[0])
 	default:
-		return m.ProductSums(ctx, a, b, c, in.K[0])
+		return m.Symmetric(in.Symmetric).ProductSums(ctx, a, b, c, in.K[0])
 	}
 }

@@ -59,13 +59,15 @@ func keySwitch(m *Modulus, s *Switch) {
 		keySwitchGo(m, s)
 		return
 	}
-	var onto uint64 // a mask of lanes
-	if s.Onto {
-		onto = 1<<lanes - 1
-	}
 	a, b := &s.Halves[0], &s.Halves[1]
-	keySwitchAVX512(&a.Out[0], &b.Out[0], firstWords(s.Digits), firstWords(a.Key), firstWords(b.Key), len(s.Digits),
-		&a.Plus[0], &b.Plus[0], a.Times, b.Times, &Rotation(s.Step).source[0], &Rotation(-s.Step).source[0], onto, m.q)
+	digits, source, target := firstWords(s.Digits), &Rotation(s.Step).source[0], &Rotation(-s.Step).source[0]
+	if s.Onto {
+		keySwitchOntoAVX512(&a.Out[0], &b.Out[0], digits, firstWords(a.Key), firstWords(b.Key), len(s.Digits),
+			&a.Plus[0], &b.Plus[0], a.Times, b.Times, source, target, m.q)
+		return
+	}
+	keySwitchAVX512(&a.Out[0], &b.Out[0], digits, firstWords(a.Key), firstWords(b.Key), len(s.Digits),
+		&a.Plus[0], &b.Plus[0], a.Times, b.Times, source, target, m.q)
 }
 
 func firstWords(limbs []*Limb) **uint64 {

@@ -57,6 +57,8 @@ type Instr struct {
 	Plain  []float64
 	// Operand is the size of the first operand, as stored.
 	Operand tile.Dims
+	// Symmetric is the promise of tile.Machine.Symmetric, for ProductSums.
+	Symmetric bool
 }
 
 // A Read is an operand for the owner, short of its ciphertext and its notes.

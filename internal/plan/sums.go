@@ -6,6 +6,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/accuracy"
 	"github.com/cryptgraph/cryptgraph/internal/barrier"
 	"github.com/cryptgraph/cryptgraph/internal/scheme"
+	"github.com/cryptgraph/cryptgraph/internal/shape"
 	"github.com/cryptgraph/cryptgraph/internal/tile"
 )
 
@@ -205,5 +206,6 @@ func (p *Planner) triangles(n *node) *cipher {
 	through := paths(x, y, p.padded(n.args[0].dims.Cols)).noisy(lanes*scheme.RescaleNoise, pathScale)
 	unpacked := z.past.noisy(inputNoise, z.Scale).noisy(p.maskNoise(), mask).noisy(scheme.RescaleNoise, zScale)
 	c.past = through.dot(unpacked, p.padded(n.args[2].dims.Cols)).noisy(foldNoise(0), c.Scale)
-	return p.emit(n, c, Instr{Op: ProductSums, Primes: scheme.MaxPrimes, K: [2]float64{mask}}, x, y, z)
+	symmetric := x.reg.id == y.reg.id && z.reg.id.Stored() && p.symmetric(shape.Plane(z.reg.id))
+	return p.emit(n, c, Instr{Op: ProductSums, Primes: scheme.MaxPrimes, K: [2]float64{mask}, Symmetric: symmetric}, x, y, z)
 }

@@ -74,6 +74,17 @@ func Tensor(a, b Ciphertext) Quadratic {
 	return out
 }
 
+// Add is Absorb, but leaves b to its owner.
+func (q *Quadratic) Add(b Quadratic) {
+	if q.C0.Primes() == 0 {
+		*q = Quadratic{b.C0.permuted(0), b.C1.permuted(0), b.C2.permuted(0)}
+		return
+	}
+	q.C0.Add(b.C0)
+	q.C1.Add(b.C1)
+	q.C2.Add(b.C2)
+}
+
 // Absorb is as for a Ciphertext.
 func (q *Quadratic) Absorb(b Quadratic) {
 	if q.C0.Primes() == 0 {

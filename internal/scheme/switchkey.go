@@ -3,6 +3,7 @@ package scheme
 import (
 	"errors"
 	"io"
+	"sync"
 
 	"github.com/tuneinsight/lattigo/v5/core/rlwe"
 
@@ -45,21 +46,24 @@ func expandKey(stream *kernel.Stream) *SwitchKey {
 
 // RelinearizationKey returns the key that removes the square of the secret.
 func (s *Secret) RelinearizationKey() *SwitchKey {
-	return s.switchKey(func(g rlwe.KeyGenerator) rlwe.GadgetCiphertext {
-		return g.GenRelinearizationKeyNew(s.key()).GadgetCiphertext
+	return s.switchKey(func(g rlwe.KeyGenerator, out rlwe.EvaluationKey) {
+		g.GenRelinearizationKey(s.key(), &rlwe.RelinearizationKey{EvaluationKey: out})
 	})
 }
 
 // RotationKey returns the key that moves slot i+step to slot i.
 func (s *Secret) RotationKey(step int) *SwitchKey {
-	return s.switchKey(func(g rlwe.KeyGenerator) rlwe.GadgetCiphertext {
-		return g.GenGaloisKeyNew(tables().params.GaloisElement(step), s.key()).GadgetCiphertext
+	return s.switchKey(func(g rlwe.KeyGenerator, out rlwe.EvaluationKey) {
+		g.GenGaloisKey(tables().params.GaloisElement(step), s.key(), &rlwe.GaloisKey{EvaluationKey: out})
 	})
 }
 
+// lattigoKeys holds room for Lattigo to write a key in, which it does entirely.
+var lattigoKeys = sync.Pool{New: func() any { return rlwe.NewEvaluationKey(tables().params) }}
+
 // switchKey has Lattigo generate a key around a seeded half. Lattigo keeps keys
 // multiplied by 2^64 and we do not, so both halves are converted on the way.
-func (s *Secret) switchKey(generate func(rlwe.KeyGenerator) rlwe.GadgetCiphertext) *SwitchKey {
+func (s *Secret) switchKey(generate func(rlwe.KeyGenerator, rlwe.EvaluationKey)) *SwitchKey {
 	params := tables().params
 	k := expandKey(NewStream(MaxPrimes, len(primes)))
 	var uniform [MaxPrimes]Poly
@@ -72,7 +76,9 @@ func (s *Secret) switchKey(generate func(rlwe.KeyGenerator) rlwe.GadgetCiphertex
 	t := s.tools.Get().(*toolkit)
 	defer s.tools.Put(t)
 	t.supply(uniform[:]...)
-	made := generate(rlwe.KeyGenerator{Encryptor: t.encryptor})
+	made := lattigoKeys.Get().(*rlwe.EvaluationKey)
+	defer lattigoKeys.Put(made)
+	generate(rlwe.KeyGenerator{Encryptor: t.encryptor}, *made)
 	for digit := range MaxPrimes {
 		for j := range primes {
 			subRing(params, j).IMForm(lattigoLimb(made.Value[digit][0][0], j), k.c0[j][digit][:])

@@ -65,8 +65,12 @@ func BenchmarkProductSums(b *testing.B) {
 		b.Run(fmt.Sprint("n=", n), func(b *testing.B) {
 			eachWorkerCount(b, Choose(n, n), func(b *testing.B, r rig) {
 				a := must(r.EncryptMatrix(b.Context(), Dims{n, n}, 3, matrixScale, sparseFill))
-				for b.Loop() {
-					must(r.ProductSums(b.Context(), a, a, a, maskScale)).Release()
+				for _, symmetric := range []bool{false, true} {
+					b.Run(fmt.Sprint("symmetric=", symmetric), func(b *testing.B) {
+						for b.Loop() {
+							must(r.Symmetric(symmetric).ProductSums(b.Context(), a, a, a, maskScale)).Release()
+						}
+					})
 				}
 			})
 		})

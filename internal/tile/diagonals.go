@@ -29,12 +29,18 @@ type multiplication struct {
 	coarse      []scheme.Hoisted
 	fine        []*stack
 	coarseRound int // the first round that coarse serves, or -1
+
+	// If mirrors is set, only half of the diagonals are made; see Symmetric.
+	// Their weighted sums so far are in columns, by block and then by h.
+	mirrors bool
+	columns []scheme.Quadratic
 }
 
 // A diagonal is made as the two ciphertexts a and b of a + b·σ(s), where σ is the
 // rotation by -h blocks that was applied to X without a key.
 type diagonal struct {
 	block, h int
+	role     role
 	a, b     scheme.Ciphertext
 }
 
@@ -98,8 +104,10 @@ func (p *multiplication) round(ctx context.Context, round int) ([]diagonal, erro
 	var diagonals []diagonal
 	for block := range g.Blocks(p.y.dims.Rows) {
 		for h := range g.lanes() {
-			if offset := shift + h*g.PerTile(); offset < g.extent(p.y.dims.Rows, block) || g.Block-offset < rows {
-				diagonals = append(diagonals, diagonal{block, h, scheme.NewCiphertext(productPrimes), scheme.NewCiphertext(productPrimes)})
+			offset := shift + h*g.PerTile()
+			padding := offset >= g.extent(p.y.dims.Rows, block) && g.Block-offset >= rows
+			if role := p.role(round/g.PerTile(), block, offset); !padding && role != leftOut {
+				diagonals = append(diagonals, diagonal{block, h, role, scheme.NewCiphertext(productPrimes), scheme.NewCiphertext(productPrimes)})
 			}
 		}
 	}

@@ -22,6 +22,7 @@ type Machine struct {
 	evaluator *scheme.Evaluator
 	pool      *work.Pool
 	share     share
+	symmetric bool
 }
 
 // NewMachine returns a machine that runs its tasks on p.

@@ -91,6 +91,26 @@ func weightedRowSums(z, c dense) []float64 {
 
 var productSumsScale = matrixScale * matrixScale / float64(scheme.Prime(2)) * matrixScale * maskScale / float64(scheme.Prime(2))
 
+// The sizes give one block, two (whose opposite tiles are equally far apart) and three.
+func TestSymmetricProductSums(t *testing.T) {
+	for _, c := range []struct {
+		g           Geometry
+		side, inner int
+	}{{small, 1, 1}, {small, 70, 9}, {Geometry{128, 2}, 200, 5}, {small, 259, 3}} {
+		t.Run(fmt.Sprint(c), func(t *testing.T) {
+			r, d := newRig(c.g, 2), Dims{c.side, c.side}
+			x, half := randomMatrix(1, Dims{c.side, c.inner}), randomMatrix(2, d)
+			z := tabulate(d, func(i, j int) float64 { return half.at(min(i, j), max(i, j)) })
+			ex, ez := r.matrix(x, 3), r.matrix(z, 3)
+			share := func(i int) *Array {
+				return must(r.Symmetric(true).Share(i, 2).ProductSums(t.Context(), ex, ex, ez, maskScale))
+			}
+			r.expectVector(t, "ProductSums", must(r.Combine(t.Context(), 2, share(0), 1, share(1), 1)),
+				ByRow, productSumsScale, weightedRowSums(z, x.timesTransposed(x)), 5e-3)
+		})
+	}
+}
+
 func TestProducts(t *testing.T) {
 	for _, c := range []struct {
 		g                 Geometry

@@ -2,6 +2,7 @@ package tile
 
 import (
 	"context"
+	"errors"
 	"sync"
 
 	"github.com/cryptgraph/cryptgraph/internal/kernel"
@@ -21,6 +22,9 @@ func (m *Machine) ProductSums(ctx context.Context, x, y, z *Array, maskScale flo
 	}
 	if want := (Dims{x.dims.Rows, y.dims.Rows}); z.dims != want {
 		return nil, mismatch(z.dims, want)
+	}
+	if m.symmetric && x != y {
+		return nil, errors.New("a symmetric product needs the same matrix on both sides")
 	}
 	sums, err := m.weighRounds(ctx, x, y, z, maskScale)
 	if err != nil {
@@ -50,6 +54,7 @@ func (m *Machine) weighRounds(ctx context.Context, x, y, z *Array, maskScale flo
 	}
 	defer p.release()
 	sums := make([]scheme.Ciphertext, g.Blocks(x.dims.Rows))
+	p.mirrors, p.columns = m.symmetric, make([]scheme.Quadratic, len(sums)*g.lanes())
 	for b := range sums {
 		sums[b] = scheme.Zero(productPrimes - 1)
 	}
@@ -66,13 +71,13 @@ func (m *Machine) weighRounds(ctx context.Context, x, y, z *Array, maskScale flo
 			return nil, err
 		}
 	}
-	return sums, nil
+	return sums, p.addColumns(ctx, sums)
 }
 
 // unpack returns, for each diagonal, the same diagonal of Z in every lane.
 func (p *multiplication) unpack(ctx context.Context, z *Array, round int, diagonals []diagonal, masks laneMasks) ([]scheme.Ciphertext, error) {
 	g := p.geometry
-	moved, err := p.moveLanes(ctx, z, round, masks)
+	moved, err := p.moveLanes(ctx, z, round, diagonals, masks)
 	defer releaseStacks(moved...)
 	if err != nil {
 		return nil, err
@@ -93,22 +98,28 @@ func (p *multiplication) unpack(ctx context.Context, z *Array, round int, diagon
 	})
 }
 
-// moveLanes returns, for each tile of Z in a round, the round's ciphertext under
-// the rotation that goes with each mask. Rotating backwards by a few lanes is
+// moveLanes returns, for each tile of Z that has diagonals, the round's ciphertext
+// under the rotation that goes with each mask. Rotating backwards by a few lanes is
 // going back a whole position and then forwards, so both directions share keys.
-func (p *multiplication) moveLanes(ctx context.Context, z *Array, round int, masks laneMasks) ([]*stack, error) {
+func (p *multiplication) moveLanes(ctx context.Context, z *Array, round int, diagonals []diagonal, masks laneMasks) ([]*stack, error) {
 	g := p.geometry
 	lanes, across := g.lanes(), g.Blocks(z.dims.Cols)
 	row, k := round/g.PerTile(), round%g.PerTile()
-	moved := newStacks(across, masks.height, productPrimes)
+	var blocks []int
+	moved := make([]*stack, across)
+	for _, d := range diagonals {
+		if moved[d.block] == nil {
+			blocks, moved[d.block] = append(blocks, d.block), newStack(masks.height, productPrimes)
+		}
+	}
 	for back := range 2 {
 		// Rotation j of this pass goes with mask j + offset.
 		offset := masks.behind - back*lanes
-		err := p.rotateAll(ctx, across, 1, max(0, -offset), min(lanes, masks.height-offset),
-			func(block int) (scheme.Ciphertext, error) {
-				return p.loadPlain(z, row*across+block, k, -(k+back)*lanes)
+		err := p.rotateAll(ctx, len(blocks), 1, max(0, -offset), min(lanes, masks.height-offset),
+			func(i int) (scheme.Ciphertext, error) {
+				return p.loadPlain(z, row*across+blocks[i], k, -(k+back)*lanes)
 			},
-			func(block, j int, c scheme.Ciphertext) { moved[block].store(j+offset, c) })
+			func(i, j int, c scheme.Ciphertext) { moved[blocks[i]].store(j+offset, c) })
 		if err != nil {
 			return moved, err
 		}
@@ -133,6 +144,9 @@ func (p *multiplication) weigh(ctx context.Context, sum *scheme.Ciphertext, shif
 		product := scheme.Tensor(entries, weight)
 		entries.Release()
 		weight.Release()
+		if d := diagonals[i]; d.role == rowsAndColumns {
+			p.columns[d.block*p.geometry.lanes()+d.h].Add(product)
+		}
 		mu.Lock()
 		defer mu.Unlock()
 		total.Absorb(product)

@@ -200,7 +200,7 @@ func (h *holding) productSums(ctx context.Context, t task) (*tile.Array, error) 
 		}
 	}
 	x, y, z := operands[t.Matrices[0]], operands[t.Matrices[1]], operands[t.Matrices[2]]
-	return h.machine.Share(t.Share.Index, t.Share.Count).ProductSums(ctx, x, y, z, t.MaskScale)
+	return h.machine.Share(t.Share.Index, t.Share.Count).Symmetric(t.Symmetric).ProductSums(ctx, x, y, z, t.MaskScale)
 }
 
 func tileBytes(o operation, m matrix) int64 {

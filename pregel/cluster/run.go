@@ -85,7 +85,7 @@ func (r *run) describe(in plan.Instr, x *tile.Array, needs shape.Needs) operatio
 	}
 	planes := in.In
 	if in.Op == plan.ProductSums {
-		o.Method, o.MaskScale = productSums, in.K[0]
+		o.Method, o.MaskScale, o.Symmetric = productSums, in.K[0], in.Symmetric
 	} else {
 		o.Method, planes = map[plan.Opcode]method{plan.ColSums: colSums, plan.RowSums: rowSums}[in.Op], in.In[:1]
 		o.Weighted, o.Seeded = x != nil, x != nil && x.Seeded()

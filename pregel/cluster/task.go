@@ -35,6 +35,7 @@ type operation struct {
 	// Weighted says that a sum has a vector, and Seeded how that is stored.
 	Weighted, Seeded bool
 	MaskScale        float64
+	Symmetric        bool
 }
 
 // A matrix is a plane of the graph, stored with so many primes.

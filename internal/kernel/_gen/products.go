@@ -8,8 +8,10 @@ import (
 
 func products() {
 	function("dotAVX512", "func(out *uint64, a, b **uint64, terms int, q uint64)", dot)
-	function("keySwitchAVX512", "func(out0, out1 *uint64, digits, key0, key1 **uint64, terms int, "+
-		"plus0, plus1 *uint64, times0, times1 uint64, source, target *uint16, onto, q uint64)", keySwitch)
+	const switchSignature = "func(out0, out1 *uint64, digits, key0, key1 **uint64, terms int, " +
+		"plus0, plus1 *uint64, times0, times1 uint64, source, target *uint16, q uint64)"
+	function("keySwitchAVX512", switchSignature, func() { keySwitch(false) })
+	function("keySwitchOntoAVX512", switchSignature, func() { keySwitch(true) })
 	const signature = "func(parts, a0, a1, b0, b1 *uint64, strideA, strideB, terms int, source *uint16, ahead *uint64)"
 	function("accumulateAVX512", signature, func() { accumulate([]string{"b0", "b1"}, false) })
 	function("accumulateShuffledAVX512", signature, func() { accumulate([]string{"b0", "b1"}, true) })

@@ -6,14 +6,13 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// keySwitch reads its inputs in order and scatters its outputs, because the key
-// is seldom in cache and must be fetched ahead. Arguments are loaded where they
+// keySwitch reads its inputs in order and scatters its outputs, because they
+// are seldom in cache and must be fetched ahead. Arguments are loaded where they
 // are used, since they outnumber the registers.
-func keySwitch() {
+func keySwitch(onto bool) {
 	const width, lead = 4, 2048
 	halves := []string{"0", "1"}
-	f, onto := newFolder(), K()
-	KMOVQ(argument("onto"), onto)
+	f := newFolder()
 	times := []vector{broadcast(argument("times0")), broadcast(argument("times1"))}
 	limb := func(list string, t, i reg.Register) Mem {
 		return indexed(clone(Mem{Base: argument(list), Index: t, Scale: wordBytes}), i)
@@ -24,6 +23,7 @@ func keySwitch() {
 		for h, half := range halves {
 			plus := indexed(argument("plus"+half), i)
 			for v := range sums {
+				PREFETCHT0(plus.Offset(lead + v*vectorBytes))
 				sums[v][h] = sum{zero(), zero()}
 				sums[v][h].addProduct(load(plus.Offset(v*vectorBytes)), times[h])
 			}
@@ -31,6 +31,7 @@ func keySwitch() {
 		loop(stackSlot("terms"), 1, func(t reg.Register) {
 			digits, keys := limb("digits", t, i), []Mem{limb("key0", t, i), limb("key1", t, i)}
 			for v := range sums {
+				PREFETCHT0(digits.Offset(lead + v*vectorBytes))
 				digit := load(digits.Offset(v * vectorBytes))
 				for h, key := range keys {
 					PREFETCHT0(key.Offset(lead + v*vectorBytes))
@@ -46,8 +47,10 @@ func keySwitch() {
 			VPMOVZXWQ(Mem{Base: source, Index: first, Scale: 2}, order)
 			for h, out := range outs {
 				to, x := Mem{Base: out, Index: first, Scale: wordBytes}, apply(VPERMQ, f.reduce(sums[v][h]), order)
-				VPADDQ(to, x, onto, x)
-				VMOVDQU64(trim(x, f.q), to)
+				if onto {
+					x = trim(apply(VPADDQ, to, x), f.q)
+				}
+				VMOVDQU64(x, to)
 			}
 		}
 		advance(target, 2*lanes*width)
