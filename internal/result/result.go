@@ -49,16 +49,24 @@ func Check(message string, failures []float64) error {
 
 // Round returns x without the decimal places that are below its deviation.
 func Round(x, deviation float64) float64 {
-	if math.Abs(x) <= zeroSigmas*deviation {
+	switch {
+	case math.Abs(x) <= zeroSigmas*deviation:
 		return 0 // never −0
-	}
-	if x == math.Trunc(x) && deviation == 0 {
+	case deviation > 0:
+	case x == math.Trunc(x):
 		return x
+	default:
+		return toDigits(x, maxDigits)
 	}
-	digits := maxDigits
-	if deviation > 0 {
-		digits = min(digits, int(math.Floor(math.Log10(math.Abs(x)))-math.Ceil(math.Log10(deviation)))+1)
+	digits := min(maxDigits, int(math.Floor(math.Log10(math.Abs(x)))-math.Ceil(math.Log10(deviation/2)))+1)
+	// The last digit is uncertain, and 3.4999999999 is far likelier to be 3.5.
+	if short := toDigits(x, digits-3); math.Abs(short-x) <= 3*deviation {
+		return short
 	}
+	return toDigits(x, digits)
+}
+
+func toDigits(x float64, digits int) float64 {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', max(digits, 1)-1, 64), 64) // cannot fail
 	return rounded
 }
