@@ -33,6 +33,17 @@ func choose(def pregel.Definition) choice {
 // untilDone reports whether the owner allows a halt on an encrypted condition.
 func (c choice) untilDone() bool { return c.flags.Lookup(flags.UntilDone).Value.String() == "true" }
 
+// example returns the shortest command line for the program.
+func (c choice) example(command string) string {
+	line := "  cryptgraph " + command + " " + c.name + " graph.csv"
+	c.flags.VisitAll(func(f *flag.Flag) {
+		if p, ok := f.Value.(*flags.Private); ok && p.Given == nil {
+			line += " --" + f.Name + " " + strings.ToUpper(p.Type())
+		}
+	})
+	return line
+}
+
 // forEachProgram gives parent a subcommand for each program. They take the
 // parent's persistent flags and their own. A program's flag hides one of the
 // parent with the same name, so that adding a flag here breaks nobody's program.
@@ -46,7 +57,7 @@ func forEachProgram(parent *cobra.Command, programs []pregel.Definition, args co
 		}
 		chosen := choose(def)
 		sub := &cobra.Command{
-			Use: def.Name + " FILE", Short: def.Summary, Args: args,
+			Use: def.Name + " FILE", Short: def.Summary, Example: chosen.example(parent.Name()), Args: args,
 			RunE: work(func(c *cobra.Command, args []string) error {
 				if err := flags.Validate(chosen.program); err != nil {
 					return usage{err}

@@ -35,7 +35,7 @@ func (r *reading) register(c *cobra.Command) {
 	f.BoolVar(&r.header, "header", false, "the first row is a header; --header=false says that it is not")
 	f.StringVar(&r.encoding, "encoding", "", "the file's character `ENCODING`, such as windows-1250")
 	f.StringVar(&r.sheet, "sheet", "", "`NAME` of the workbook's sheet to read")
-	f.StringVar(&r.merge, "merge", "", "`sum|min|max` the weights of a repeated edge")
+	f.StringVar(&r.merge, "merge", "", "`RULE` for the weights of a repeated edge: sum, min or max")
 	f.StringVar(&r.source, "source-column", "", "`COLUMN` of the sources, by name or number from 1")
 	f.StringVar(&r.target, "target-column", "", "`COLUMN` of the targets")
 	f.StringVar(&r.weight, "weight-column", "", "`COLUMN` of the weights")

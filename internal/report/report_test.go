@@ -180,3 +180,14 @@ func TestUnevenTableIsAnError(t *testing.T) {
 		t.Error("a table with too few labels was written")
 	}
 }
+
+func TestTerminalAlignsDecimalPoints(t *testing.T) {
+	table := report.Table{IDs: []string{"a", "b", "c"}, Columns: []report.Column{
+		{Name: "x", Cells: []string{"12.5", "3", "0.125"}, Numbers: []float64{12.5, 3, 0.125}},
+	}}
+	const want = "vertex       x\na       12.5\nb        3\nc        0.125\n"
+	var b strings.Builder
+	if err := report.WriteTerminal(&b, table, 3); err != nil || b.String() != want {
+		t.Errorf("error %v, table:\n%s\nwant:\n%s", err, &b, want)
+	}
+}

@@ -26,6 +26,9 @@ func WriteTerminal(w io.Writer, t Table, rows int) error {
 	lines := make([]string, len(top.IDs)+1)
 	for _, f := range fields {
 		cells := append([]string{f.name}, f.cells...)
+		if f.numeric {
+			alignPoints(cells[1:])
+		}
 		width := 0
 		for i, cell := range cells {
 			cells[i] = shorten(Printable(cell))
@@ -48,6 +51,19 @@ func WriteTerminal(w io.Writer, t Table, rows int) error {
 		fmt.Fprintf(out, "... and %d more; use --out FILE or a pipe for all %d\n", left, len(t.IDs))
 	}
 	return out.Flush()
+}
+
+// alignPoints pads numbers on the right, since they differ in how many of their
+// decimals are accurate.
+func alignPoints(numbers []string) {
+	fraction := func(s string) int { return len(strings.TrimLeft(s, "-0123456789inf")) }
+	longest := 0
+	for _, s := range numbers {
+		longest = max(longest, fraction(s))
+	}
+	for i, s := range numbers {
+		numbers[i] += strings.Repeat(" ", longest-fraction(s))
+	}
 }
 
 func shorten(s string) string {

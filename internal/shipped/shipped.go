@@ -17,7 +17,7 @@ func Programs() []pregel.Definition {
 			p := &programs.PageRank{}
 			f.IntVar(&p.Iterations, "iterations", 20, "rounds to run")
 			f.Float64Var(&p.Damping, "damping", 0.85, "chance of following an arc")
-			f.Var(dangling{&p.DropDangling}, "dangling", "`redistribute|drop` the rank of vertices with no arc out")
+			f.Var(dangling{&p.DropDangling}, "dangling", "`MODE` for the rank of vertices with no arc out: redistribute or drop")
 			f.BoolVar(&p.UseWeights, "use-weights", false, "share rank out by the weights of the arcs")
 			f.Vertices(&p.Seeded, "seeds", "personalise to these vertices, as A,B (private)")
 			return p
@@ -30,7 +30,7 @@ func Programs() []pregel.Definition {
 		}},
 		{Name: "degree", Summary: "Number of neighbours", New: func(f pregel.Flags) vertex.Program {
 			p := &programs.Degree{}
-			f.StringVar(&p.Direction, "direction", "any", "count the neighbours `in|out|any`")
+			f.StringVar(&p.Direction, "direction", "any", "which arcs count: in, out or any")
 			return p
 		}},
 		{Name: "components", Summary: "Weakly connected components", New: func(f pregel.Flags) vertex.Program {
