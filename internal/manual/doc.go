@@ -1,0 +1,2 @@
+// Package manual has no code. Its tests run what the documentation shows.
+package manual
