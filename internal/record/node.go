@@ -111,13 +111,13 @@ func (s Site) Refuse(format string, args ...any) {
 	panic(&Refusal{Site: s, Reason: fmt.Sprintf(format, args...)})
 }
 
-// Catch stores a thrown Refusal in err. It must be deferred.
+// Catch stores a thrown Refusal, or any other panic, in err. It must be deferred.
 func Catch(err *error) {
 	switch thrown := recover().(type) {
 	case nil:
 	case *Refusal:
 		*err = thrown
 	default:
-		panic(thrown)
+		*err = fmt.Errorf("cryptgraph failed on this program, which is a bug to report: %v", thrown)
 	}
 }
