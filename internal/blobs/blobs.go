@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"net/url"
 	"path/filepath"
 	"strings"
@@ -48,8 +49,9 @@ func Open(ctx context.Context, location string) (*Store, error) {
 	defer cancel()
 	bucket, err := blob.OpenBucket(ctx, u.String())
 	if err == nil {
-		if _, _, err = bucket.ListPage(ctx, blob.FirstPageToken, 1, &blob.ListOptions{Prefix: prefix}); err == nil {
-			return &Store{bucket}, nil
+		s := &Store{bucket}
+		if _, err = s.list(ctx, ""); err == nil {
+			return s, nil
 		}
 		_ = bucket.Close() // nothing was written
 	}
@@ -150,12 +152,28 @@ func (s *Store) delete(ctx context.Context, key string) error {
 	return nil
 }
 
+// list returns some of a run's blobs. The listing of a folder fails if another
+// process deletes a file meanwhile, so that is tried again.
+func (s *Store) list(ctx context.Context, run string) ([]*blob.ListObject, error) {
+	ctx, cancel := allow(ctx, 0)
+	defer cancel()
+	for {
+		page, _, err := s.bucket.ListPage(ctx, blob.FirstPageToken, sweepPage, &blob.ListOptions{Prefix: Name{Run: run}.String()})
+		if !errors.Is(err, fs.ErrNotExist) {
+			return page, err
+		}
+		select {
+		case <-time.After(10 * time.Millisecond):
+		case <-ctx.Done():
+			return nil, err
+		}
+	}
+}
+
 // Sweep removes every blob of a run.
 func (s *Store) Sweep(ctx context.Context, run string) error {
 	for {
-		listCtx, cancel := allow(ctx, 0)
-		page, _, err := s.bucket.ListPage(listCtx, blob.FirstPageToken, sweepPage, &blob.ListOptions{Prefix: Name{Run: run}.String()})
-		cancel()
+		page, err := s.list(ctx, run)
 		if err != nil || len(page) == 0 {
 			return err
 		}

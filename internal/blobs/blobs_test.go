@@ -6,6 +6,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strconv"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -73,6 +75,19 @@ func TestSweepLeavesOnlyOtherRuns(t *testing.T) {
 	require.Len(t, left, 1)
 	assert.True(t, s.Lacks(t.Context(), Name{"run", "a"}))
 	assert.False(t, s.Lacks(t.Context(), Name{"run2", "a"}))
+}
+
+func TestSweepsAtOnce(t *testing.T) {
+	s, dir := open(t)
+	for i := range 2 * sweepPage {
+		require.NoError(t, os.WriteFile(filepath.Join(dir, Name{"run", strconv.Itoa(i)}.String()), nil, 0o600))
+	}
+	var sweeps sync.WaitGroup
+	for range 8 {
+		sweeps.Go(func() { assert.NoError(t, s.Sweep(t.Context(), "run")) })
+	}
+	sweeps.Wait()
+	assert.NoError(t, os.Remove(dir), "the folder is empty")
 }
 
 func TestParseRefuses(t *testing.T) {

@@ -6,8 +6,10 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"net/http"
 	"net/http/httptest"
 	"net/http/httputil"
@@ -248,8 +250,10 @@ func (s *site) stored() (keys []string) {
 	defer bucket.Close()
 	for list := bucket.List(nil); ; {
 		object, err := list.Next(s.t.Context())
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return keys
+		} else if errors.Is(err, fs.ErrNotExist) { // a file went while it was listed
+			return s.stored()
 		}
 		require.NoError(s.t, err)
 		keys = append(keys, object.Key)
