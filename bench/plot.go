@@ -64,7 +64,7 @@ func newPanel(title, x, y string) *panel {
 	for _, style := range []*draw.TextStyle{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
 		style.Font = font.From(sans, 9)
 	}
-	p.Legend.Top, p.Legend.Left = true, true
+	p.Legend.Top, p.Legend.Left, p.Legend.Padding = true, true, 2
 	return p
 }
 
@@ -96,6 +96,9 @@ func (p *panel) logarithmic() *panel {
 	var ticks plot.ConstantTicks
 	for e := int(low); e <= int(high); e++ {
 		ticks = append(ticks, plot.Tick{Value: math.Pow10(e), Label: strconv.FormatFloat(math.Pow10(e), 'f', -1, 64)})
+		for digit := 2.0; digit < 10 && e < int(high); digit++ {
+			ticks = append(ticks, plot.Tick{Value: digit * math.Pow10(e)})
+		}
 	}
 	p.X.Scale, p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, ticks
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = p.X.Min/1.1, p.X.Max*1.1, ticks[0].Value, ticks[len(ticks)-1].Value

@@ -115,7 +115,7 @@ func (s Scaling) writeBaselines(text *strings.Builder) {
 		return
 	}
 	table := tabwriter.NewWriter(text, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "\n  one product on one thread, by")
+	fmt.Fprintln(table, "\n  a matrix times a vector on one thread, by")
 	for _, b := range s.Baselines {
 		note := ""
 		if b.Extrapolated {

@@ -55,7 +55,7 @@ func (k *Key) EncryptFile(ctx context.Context, path string, g *graph.Graph, opts
 
 // streamingBytes returns the memory of a process that encrypts to a file.
 func (e *encryption) streamingBytes() int64 {
-	const process = 64 << 20 // code, tables, the plain graph and the collector's slack
+	const process = 96 << 20 // code, tables, the plain graph and the collector's slack
 	h := e.hidden
 	keys, _ := h.Geometry.KeyBytes(h.Has.Products)
 	return process + keys + 2*int64(len(h.Roster)) + h.Geometry.EncryptBytes(h.Dims(), slices.Max(h.Has.Primes[:]))

@@ -18,8 +18,8 @@ const (
 	// halt, to learn what an open-ended program needs of the graph and of memory.
 	lookAhead = 64
 	// processBytes is the memory of the process before any ciphertext: its
-	// code, Lattigo's tables and buffers, and the plain graph.
-	processBytes = 40 << 20
+	// code, Lattigo's tables and buffers, the plain graph, and room for the collector.
+	processBytes = 60 << 20
 )
 
 // A Sum is the cost of a run. If OpenEnded is set, counts and times are those
@@ -65,6 +65,7 @@ func Of(ctx context.Context, packing shape.Packing, program *record.Run) (Sum, e
 	sum.MatrixBytes = packing.MatrixBytes(sum.Needs)
 	keys, _ := g.KeyBytes(sum.Needs.Products)
 	sum.Memory = processBytes + keys + sum.MatrixBytes + working
+	sum.Cloud += float64(working) * touchByte
 	sum.Encrypt = encryptSeconds(packing, sum.Needs)
 	return sum, nil
 }
@@ -78,7 +79,7 @@ func (s *Sum) add(g tile.Geometry, stage plan.Stage) {
 		t := stage.Traffic(g)
 		s.RoundTrips++
 		s.BytesToOwner, s.BytesFromOwner, s.Numbers = s.BytesToOwner+t.BytesToOwner, s.BytesFromOwner+t.BytesFromOwner, s.Numbers+t.Numbers
-		s.Owner += ownerSeconds(g, stage.Asks)
+		s.Owner += ownerSeconds(g, stage.Asks) + float64(t.Numbers)*ownerNumber
 	}
 }
 

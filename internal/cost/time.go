@@ -10,13 +10,16 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/tile"
 )
 
-// Seconds for one prime of one ciphertext, on a Zen 5 core.
+// Seconds on a Zen 5 core. The first three are for one prime of one ciphertext.
 const (
-	encrypt = 330e-6
-	decrypt = 200e-6
+	encrypt      = 300e-6
+	encryptGraph = 430e-6 // which also lays it out and fills fresh memory
+	decrypt      = 90e-6
+	ownerNumber  = 45e-9 // checking, rounding and combining a number
+	touchByte    = 0.5e-9
 )
 
-// kernelTimes are the same for the cloud's arithmetic.
+// kernelTimes are for one prime of the cloud's arithmetic.
 type kernelTimes struct {
 	ntt    float64
 	stream float64 // a multiply-accumulate on a ciphertext from memory
@@ -25,9 +28,9 @@ type kernelTimes struct {
 
 func times() kernelTimes {
 	if kernel.Name() == "portable" {
-		return kernelTimes{ntt: 75e-6, stream: 35e-6, cached: 25e-6}
+		return kernelTimes{ntt: 85e-6, stream: 55e-6, cached: 40e-6}
 	}
-	return kernelTimes{ntt: 10e-6, stream: 5e-6, cached: 1.8e-6}
+	return kernelTimes{ntt: 12e-6, stream: 6e-6, cached: 1.8e-6}
 }
 
 // keySwitch takes a transform for each digit and prime, and those of dividing by P.
@@ -56,10 +59,15 @@ func instrSeconds(g tile.Geometry, in plan.Instr) float64 {
 		switches := 2.5*math.Sqrt(float64(g.PerTile())) + math.Log2(float64(scheme.Slots/g.Block))
 		return operand*primes*t.stream + out*switches*t.keySwitch(in.Primes)
 	default:
-		// Each diagonal of the product meets all of one operand, and takes a few key switches.
+		// Each diagonal of the product meets a block row of one operand, and takes a
+		// few key switches. Before that, the operand is rotated once for each round.
 		blocks := float64(g.Blocks(max(in.Dims.Cols, in.Operand.Rows)))
 		diagonals := float64(g.Blocks(in.Operand.Rows)) * blocks * float64(g.Block)
-		return operand*blocks*float64(g.Block)*primes*t.cached + 7*diagonals*t.keySwitch(in.Primes)
+		if in.Symmetric {
+			diagonals /= 2
+		}
+		terms := float64(g.Blocks(in.Operand.Cols) * g.PerTile())
+		return diagonals*(terms*primes*t.cached+7*t.keySwitch(in.Primes)) + operand*float64(g.PerTile())*t.keySwitch(in.Primes)
 	}
 }
 
@@ -77,6 +85,9 @@ func ownerSeconds(g tile.Geometry, asks []plan.Ask) (seconds float64) {
 
 func encryptSeconds(p shape.Packing, needs shape.Needs) float64 {
 	keys, _ := p.Geometry.KeyBytes(needs.Products)
-	// A key takes two words a coefficient in memory, and a matrix one.
-	return float64(p.MatrixBytes(needs)+keys/2) / (8 * scheme.Slots) * encrypt
+	limbs := float64(keys/2) / (8 * scheme.Slots) // the other half is a seed's
+	for _, primes := range needs.Primes {
+		limbs += ciphertexts(p.Geometry, p.Dims()) * float64(primes)
+	}
+	return limbs * encryptGraph
 }

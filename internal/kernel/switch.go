@@ -1,5 +1,10 @@
 package kernel
 
+import "math/bits"
+
+// maxDigits is the most digits in a Switch.
+const maxDigits = 3
+
 // A Switch is the product of a decomposed polynomial with both halves of a key,
 // modulo one prime, with the additions and the rotation that follow it. Apart
 // they would each be a pass over the limbs that does next to no arithmetic.
@@ -25,7 +30,7 @@ type SwitchHalf struct {
 func (m *Modulus) Switch(s Switch) {
 	for i := range s.Halves {
 		h := &s.Halves[i]
-		if len(h.Key) != len(s.Digits) || len(h.Key) == 0 || len(h.Key) >= maxTerms {
+		if len(h.Key) != len(s.Digits) || len(h.Key) == 0 || len(h.Key) > maxDigits {
 			panic("kernel: wrong number of terms")
 		}
 		if h.Plus == nil {
@@ -35,21 +40,29 @@ func (m *Modulus) Switch(s Switch) {
 	keySwitch(m, &s)
 }
 
+var zeroLimb Limb
+
+// keySwitchGo always takes maxDigits terms: a loop over them would cost more than
+// the products by zero.
 func keySwitchGo(m *Modulus, s *Switch) {
-	target := &Rotation(-s.Step).source
-	var old uint64
-	if s.Onto {
-		old = residueMask
+	padded := func(limbs []*Limb) (a, b, c *Limb) {
+		all := [maxDigits]*Limb{&zeroLimb, &zeroLimb, &zeroLimb}
+		copy(all[:], limbs)
+		return all[0], all[1], all[2]
 	}
+	target := &Rotation(-s.Step).source
+	d0, d1, d2 := padded(s.Digits)
 	for _, h := range s.Halves {
-		key := h.Key[:len(s.Digits)]
+		k0, k1, k2 := padded(h.Key)
 		for i, to := range target {
-			out := &h.Out[to%N]
-			sum := wide{lo: *out & old}.plusProduct(h.Plus[i], h.Times)
-			for t, digit := range s.Digits {
-				sum = sum.plusProduct(digit[i], key[t][i])
+			var sum wide
+			if s.Onto {
+				sum.lo = h.Out[to%N]
 			}
-			*out = m.reduceWide(sum.hi, sum.lo)
+			sum = sum.plusProduct(h.Plus[i], h.Times).plusProduct(d0[i], k0[i]).plusProduct(d1[i], k1[i]).plusProduct(d2[i], k2[i])
+			// This is reduceWide, which is too long to be inlined.
+			hi, lo := bits.Mul64(sum.hi<<(64-Bits)|sum.lo>>Bits, m.gap)
+			h.Out[to%N] = m.Reduce(sum.lo&residueMask + lo&residueMask + (hi<<(64-Bits)|lo>>Bits)*m.gap)
 		}
 	}
 }

@@ -25,6 +25,9 @@ func NewCipher(s *scheme.Secret, g Geometry, p *work.Pool) *Cipher {
 func newSeededStack(height, primes int) *stack {
 	s := newHalfStack(height, primes)
 	s.stream = scheme.NewStream(height, primes)
+	for p := 0; p < primes && keepsStream(height); p++ {
+		s.c1[p] = newPlane(height)
+	}
 	return s
 }
 

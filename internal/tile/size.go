@@ -22,7 +22,7 @@ func stackWireBytes(height, primes int, seeded bool) int64 {
 // MemoryBytes returns the size of an array's coefficients and seeds in memory.
 func (g Geometry) MemoryBytes(d Dims, primes int, seeded bool) int64 {
 	n, height := g.shape(d)
-	return int64(n) * stackBytes(height, primes, seeded, limbBytes)
+	return int64(n) * stackBytes(height, primes, seeded && !keepsStream(height), limbBytes)
 }
 
 // WireBytes returns the number of bytes that Encode writes.
@@ -45,7 +45,9 @@ func (g Geometry) ScratchBytes(d Dims, primes int, products bool) int64 {
 	if products {
 		// Y in plain form, a block row of X hoisted and rotated, and for each tile
 		// in a block row of the result its diagonals and the rotations of Z.
-		ciphertexts := (2*rows+7)*cols*int64(g.PerTile())/2 + rows*int64(5*g.lanes()+6) + int64(g.lanes())
+		lanes := (min(max(d.Rows, d.Cols), g.Block)-1)/g.PerTile() + 1 // that are not all padding
+		diagonals := min(2*lanes, g.lanes())
+		ciphertexts := (2*rows+7)*cols*int64(g.PerTile())/2 + rows*int64(3*diagonals+2*lanes+6) + int64(lanes)
 		return ciphertexts * 2 * scheme.MaxPrimes * limbBytes
 	}
 	// Two polynomials a baby step and three a giant step, in the dearer direction.
@@ -57,5 +59,5 @@ func (g Geometry) ScratchBytes(d Dims, primes int, products bool) int64 {
 // EncryptBytes returns the working memory of EncryptMatrixTo.
 func (g Geometry) EncryptBytes(d Dims, primes int) int64 {
 	n, height := g.shape(d)
-	return int64(min(n, g.batchTiles())) * int64(height) * int64(1+2*primes) * limbBytes
+	return int64(min(n, g.batchTiles())) * (int64(height)*limbBytes + 2*g.MemoryBytes(Dims{1, 1}, primes, true))
 }

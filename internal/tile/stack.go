@@ -70,12 +70,15 @@ func (p *plane) scatter(k int, limb *kernel.Limb) {
 
 // A stack is several ciphertexts, interleaved in planes: a tile, a block of a
 // vector, or the rotations that a product needs. A seeded stack has a stream in
-// place of c1, and a stack of plaintexts has neither.
+// place of c1, or both if keepsStream says so. A stack of plaintexts has neither.
 type stack struct {
 	height int
 	c0, c1 [scheme.MaxPrimes]*plane
 	stream *kernel.Stream
 }
+
+// keepsStream reports whether a seeded stack in memory has its stream written out.
+func keepsStream(height int) bool { return kernel.SlowStreams && height > 1 }
 
 // newHalfStack returns a stack without c1, with arbitrary contents.
 func newHalfStack(height, primes int) *stack {
@@ -118,10 +121,11 @@ func releaseStacks(stacks ...*stack) {
 
 // run returns chunk c of every ciphertext.
 func (s *stack) run(prime, c int) kernel.Run {
-	return kernel.Run{
-		C0: s.c0[prime].piece(c), C1: s.c1[prime].piece(c), Stride: kernel.ChunkWords,
-		Stream: s.stream, Position: streamPosition(s.height, prime, c, 0),
+	run := kernel.Run{C0: s.c0[prime].piece(c), C1: s.c1[prime].piece(c), Stride: kernel.ChunkWords}
+	if run.C1 == nil {
+		run.Stream, run.Position = s.stream, streamPosition(s.height, prime, c, 0)
 	}
+	return run
 }
 
 // streamPosition is where chunk c of ciphertext k lies in the stream of a stack,
@@ -156,7 +160,7 @@ func gather(planes []*plane, k int) scheme.Poly {
 // load returns a copy of ciphertext k.
 func (s *stack) load(k, primes int) scheme.Ciphertext {
 	c0 := gather(s.c0[:primes], k)
-	if s.stream != nil {
+	if s.c1[0] == nil {
 		return scheme.Ciphertext{C0: c0, C1: expand(s.stream, s.height, k, primes)}
 	}
 	return scheme.Ciphertext{C0: c0, C1: gather(s.c1[:primes], k)}

@@ -48,19 +48,18 @@ func (s *stack) encode(w io.Writer, primes int) error {
 	room := windows.Get().(*window)
 	defer windows.Put(room)
 	for p := range primes {
-		for _, plane := range []*plane{s.c0[p], s.c1[p]} {
-			if err := plane.encode(w, room); err != nil {
-				return err
-			}
+		err := s.c0[p].encode(w, room)
+		if err == nil && s.stream == nil {
+			err = s.c1[p].encode(w, room)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
 func (p *plane) encode(w io.Writer, room *window) error {
-	if p == nil {
-		return nil
-	}
 	for words := p.words; len(words) > 0; {
 		n := min(len(words), batchBytes/8)
 		packed := sized(&room.packed, kernel.PackedBytes(n))
@@ -107,6 +106,10 @@ func decodeStack(r io.Reader, height, primes int, seeded bool) (*stack, error) {
 		}
 		if err != nil {
 			return nil, err
+		}
+		if seeded && keepsStream(height) {
+			s.c1[p] = newPlane(height)
+			s.stream.Read(s.c1[p].words, streamPosition(height, p, 0, 0))
 		}
 	}
 	return s, nil

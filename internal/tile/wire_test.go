@@ -76,7 +76,7 @@ func TestOpenReadsOnlyWhatItMust(t *testing.T) {
 	inMemory := must(r.ColSums(ctx, 2, must(Decode(bytes.NewReader(file.stored), medium, m.Dims, 3, true)), vector))
 	r.expectVector(t, "ColSums", inMemory, ByCol, matrixScale*vectorScale, m.transposed().apply(x), 1e-6)
 	for _, cached := range []int{0, 10, 33} {
-		mat := Open(file, medium, m.Dims, 3, int64(cached)*medium.MemoryBytes(one, 2, true))
+		mat := Open(file, medium, m.Dims, 3, int64(cached*medium.PerTile()*2*limbBytes))
 		for range 2 {
 			file.read = map[int]int{}
 			if !bytes.Equal(encoded(must(r.ColSums(ctx, 2, mat, vector)), 2), encoded(inMemory, 2)) {

@@ -12,9 +12,9 @@ import (
 )
 
 // Waking a thread takes longer than many tasks do, and a superstep is a dozen
-// calls of Each. So a worker without work keeps looking for about a millisecond.
+// calls of Each. So a worker without work keeps looking for half a millisecond.
 // That is counted in loads rather than read from a clock, which tests may stop.
-const lingerRounds, loadsPerRound = 400, 4096
+const lingerRounds, loadsPerRound = 200, 4096
 
 // A Pool bounds the tasks that run at once, over all concurrent calls of Each,
 // and serves those calls in order. Its goroutines end soon after the last task,
