@@ -17,9 +17,6 @@ func scaleDifferenceAVX512(out *uint64, a *uint64, b *uint64, k uint64, quotient
 func liftAVX512(out *uint64, a *uint64, firstNegative uint64, shift uint64)
 
 //go:noescape
-func permuteAVX512(out *uint64, a *uint64, source *uint16)
-
-//go:noescape
 func forwardAVX512(out *uint64, a *uint64, roots *uint64, quotients *uint64, k uint64, quotient uint64, q uint64, firstNegative uint64, shift uint64)
 
 //go:noescape

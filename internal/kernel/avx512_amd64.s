@@ -124,28 +124,6 @@ loop4:
 	VZEROUPPER
 	RET
 
-// func permuteAVX512(out *uint64, a *uint64, source *uint16)
-// Requires: AVX, AVX512F
-TEXT ·permuteAVX512(SB), NOSPLIT, $0-24
-	MOVQ a+8(FP), AX
-	MOVQ source+16(FP), CX
-	MOVQ out+0(FP), DX
-	XORQ BX, BX
-
-loop5:
-	MOVWQZX   (CX), SI
-	ANDQ      $0x00001ff8, SI
-	SHLQ      $0x03, SI
-	VPMOVZXWQ (CX), Z0
-	ADDQ      $+16, CX
-	VPERMQ    (AX)(SI*1), Z0, Z0
-	VMOVDQU64 Z0, (DX)(BX*1)
-	ADDQ      $+64, BX
-	CMPQ      BX, $0x00010000
-	JB        loop5
-	VZEROUPPER
-	RET
-
 DATA reversal<>+0(SB)/8, $0x0000000000000007
 DATA reversal<>+8(SB)/8, $0x0000000000000006
 DATA reversal<>+16(SB)/8, $0x0000000000000005
@@ -220,7 +198,7 @@ TEXT ·forwardAVX512(SB), NOSPLIT, $0-72
 	MOVQ         $0x0000ffc0, SI
 	XORQ         DI, DI
 
-loop6:
+loop5:
 	VMOVDQU64   8(BX)(DI*1), Z11
 	VPCMPUQ     $0x05, Z6, Z11, K1
 	VPADDQ      Z7, Z11, K1, Z11
@@ -250,15 +228,15 @@ loop6:
 	ADDQ        $-64, SI
 	ADDQ        $+64, DI
 	CMPQ        DI, $0x00008000
-	JB          loop6
+	JB          loop5
 	MOVQ        DX, BX
 	MOVQ        DX, SI
 	XORQ        DI, DI
 
-loop7:
+loop6:
 	XORQ R8, R8
 
-loop8:
+loop7:
 	VMOVDQU64        (SI)(R8*1), Z6
 	VMOVDQU64        64(SI)(R8*1), Z7
 	VMOVDQU64        8192(SI)(R8*1), Z8
@@ -560,20 +538,20 @@ loop8:
 	VMOVDQU64        Z7, 57408(BX)(R8*1)
 	ADDQ             $+128, R8
 	CMPQ             R8, $0x00002000
-	JB               loop8
+	JB               loop7
 	ADDQ             $+65536, SI
 	ADDQ             $+65536, BX
 	ADDQ             $+1, DI
 	CMPQ             DI, $0x00000001
-	JB               loop7
+	JB               loop6
 	MOVQ             DX, BX
 	MOVQ             DX, SI
 	XORQ             DI, DI
 
-loop9:
+loop8:
 	XORQ R8, R8
 
-loop10:
+loop9:
 	VMOVDQU64        (SI)(R8*1), Z6
 	VMOVDQU64        64(SI)(R8*1), Z7
 	VMOVDQU64        1024(SI)(R8*1), Z8
@@ -875,19 +853,19 @@ loop10:
 	VMOVDQU64        Z7, 7232(BX)(R8*1)
 	ADDQ             $+128, R8
 	CMPQ             R8, $0x00000400
-	JB               loop10
+	JB               loop9
 	ADDQ             $+8192, SI
 	ADDQ             $+8192, BX
 	ADDQ             $+1, DI
 	CMPQ             DI, $0x00000008
-	JB               loop9
+	JB               loop8
 	MOVQ             DX, BX
 	XORQ             SI, SI
 
-loop11:
+loop10:
 	XORQ DI, DI
 
-loop12:
+loop11:
 	VMOVDQU64        (DX)(DI*1), Z6
 	VMOVDQU64        64(DX)(DI*1), Z7
 	VMOVDQU64        128(DX)(DI*1), Z8
@@ -1783,12 +1761,12 @@ loop12:
 	VMOVDQU64        Z6, 960(BX)(DI*1)
 	ADDQ             $+64, DI
 	CMPQ             DI, $0x00000040
-	JB               loop12
+	JB               loop11
 	ADDQ             $+1024, DX
 	ADDQ             $+1024, BX
 	ADDQ             $+1, SI
 	CMPQ             SI, $0x00000040
-	JB               loop11
+	JB               loop10
 	VZEROUPPER
 	RET
 
@@ -1811,10 +1789,10 @@ TEXT ·inverseAVX512(SB), NOSPLIT, $0-56
 	MOVQ         DX, SI
 	XORQ         DI, DI
 
-loop13:
+loop12:
 	XORQ R8, R8
 
-loop14:
+loop13:
 	VMOVDQU64        (BX)(R8*1), Z6
 	VMOVDQU64        64(BX)(R8*1), Z7
 	VMOVDQU64        128(BX)(R8*1), Z8
@@ -2646,20 +2624,20 @@ loop14:
 	VMOVDQU64        Z6, 960(SI)(R8*1)
 	ADDQ             $+64, R8
 	CMPQ             R8, $0x00000040
-	JB               loop14
+	JB               loop13
 	ADDQ             $+1024, BX
 	ADDQ             $+1024, SI
 	ADDQ             $+1, DI
 	CMPQ             DI, $0x00000040
-	JB               loop13
+	JB               loop12
 	MOVQ             DX, BX
 	MOVQ             DX, SI
 	XORQ             DI, DI
 
-loop15:
+loop14:
 	XORQ R8, R8
 
-loop16:
+loop15:
 	VMOVDQU64        (SI)(R8*1), Z4
 	VMOVDQU64        64(SI)(R8*1), Z5
 	VMOVDQU64        1024(SI)(R8*1), Z6
@@ -2961,20 +2939,20 @@ loop16:
 	VMOVDQU64        Z5, 7232(BX)(R8*1)
 	ADDQ             $+128, R8
 	CMPQ             R8, $0x00000400
-	JB               loop16
+	JB               loop15
 	ADDQ             $+8192, SI
 	ADDQ             $+8192, BX
 	ADDQ             $+1, DI
 	CMPQ             DI, $0x00000008
-	JB               loop15
+	JB               loop14
 	MOVQ             DX, BX
 	MOVQ             DX, SI
 	XORQ             DI, DI
 
-loop17:
+loop16:
 	XORQ R8, R8
 
-loop18:
+loop17:
 	VMOVDQU64        (SI)(R8*1), Z4
 	VMOVDQU64        64(SI)(R8*1), Z5
 	VMOVDQU64        8192(SI)(R8*1), Z6
@@ -3324,12 +3302,12 @@ loop18:
 	VMOVDQU64        Z5, 57408(BX)(R8*1)
 	ADDQ             $+128, R8
 	CMPQ             R8, $0x00002000
-	JB               loop18
+	JB               loop17
 	ADDQ             $+65536, SI
 	ADDQ             $+65536, BX
 	ADDQ             $+1, DI
 	CMPQ             DI, $0x00000001
-	JB               loop17
+	JB               loop16
 	MOVQ             k+32(FP), AX
 	VPBROADCASTQ     AX, Z4
 	MOVQ             quotient+40(FP), AX
@@ -3338,7 +3316,7 @@ loop18:
 	MOVQ             $0x0000ffc0, AX
 	XORQ             CX, CX
 
-loop19:
+loop18:
 	VMOVDQU64   8(DX)(CX*1), Z7
 	VMOVDQU64   (DX)(AX*1), Z8
 	VPERMQ      Z8, Z6, Z9
@@ -3372,7 +3350,7 @@ loop19:
 	ADDQ        $-64, AX
 	ADDQ        $+64, CX
 	CMPQ        CX, $0x00008000
-	JB          loop19
+	JB          loop18
 	VZEROUPPER
 	RET
 
@@ -3393,7 +3371,7 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-40
 	VPBROADCASTQ SI, Z3
 	XORQ         SI, SI
 
-loop20:
+loop19:
 	VPXORQ Z4, Z4, Z4
 	VPXORQ Z5, Z5, Z5
 	VPXORQ Z6, Z6, Z6
@@ -3404,7 +3382,7 @@ loop20:
 	VPXORQ Z11, Z11, Z11
 	XORQ   DI, DI
 
-loop21:
+loop20:
 	MOVQ        (CX)(DI*8), R8
 	MOVQ        (DX)(DI*8), R9
 	PREFETCHT0  1024(R9)(SI*1)
@@ -3429,7 +3407,7 @@ loop21:
 	VPMADD52HUQ Z12, Z13, Z11
 	ADDQ        $+1, DI
 	CMPQ        DI, BX
-	JB          loop21
+	JB          loop20
 	VPXORQ      Z12, Z12, Z12
 	VPMADD52LUQ Z2, Z5, Z4
 	VPMADD52HUQ Z2, Z5, Z12
@@ -3484,7 +3462,7 @@ loop21:
 	VMOVDQU64   Z4, 192(AX)(SI*1)
 	ADDQ        $+256, SI
 	CMPQ        SI, $0x00010000
-	JB          loop20
+	JB          loop19
 	VZEROUPPER
 	RET
 
@@ -3507,7 +3485,7 @@ TEXT ·keySwitchAVX512(SB), NOSPLIT, $0-104
 	MOVQ         target+88(FP), CX
 	XORQ         DX, DX
 
-loop22:
+loop21:
 	MOVQ        plus0+48(FP), BX
 	PREFETCHT0  2048(BX)(DX*1)
 	VPXORQ      Z6, Z6, Z6
@@ -3560,7 +3538,7 @@ loop22:
 	VPMADD52HUQ Z22, Z5, Z21
 	XORQ        BX, BX
 
-loop23:
+loop22:
 	MOVQ        digits+16(FP), SI
 	MOVQ        (SI)(BX*8), SI
 	MOVQ        key0+24(FP), DI
@@ -3609,7 +3587,7 @@ loop23:
 	VPMADD52HUQ Z23, Z22, Z21
 	ADDQ        $+1, BX
 	CMPQ        BX, terms+40(FP)
-	JB          loop23
+	JB          loop22
 	MOVQ        out0+0(FP), BX
 	MOVQ        out1+8(FP), SI
 	MOVWQZX     (CX), DI
@@ -3739,7 +3717,7 @@ loop23:
 	ADDQ        $+64, CX
 	ADDQ        $+256, DX
 	CMPQ        DX, $0x00010000
-	JB          loop22
+	JB          loop21
 	VZEROUPPER
 	RET
 
@@ -3762,7 +3740,7 @@ TEXT ·keySwitchOntoAVX512(SB), NOSPLIT, $0-104
 	MOVQ         target+88(FP), CX
 	XORQ         DX, DX
 
-loop24:
+loop23:
 	MOVQ        plus0+48(FP), BX
 	PREFETCHT0  2048(BX)(DX*1)
 	VPXORQ      Z6, Z6, Z6
@@ -3815,7 +3793,7 @@ loop24:
 	VPMADD52HUQ Z22, Z5, Z21
 	XORQ        BX, BX
 
-loop25:
+loop24:
 	MOVQ        digits+16(FP), SI
 	MOVQ        (SI)(BX*8), SI
 	MOVQ        key0+24(FP), DI
@@ -3864,7 +3842,7 @@ loop25:
 	VPMADD52HUQ Z23, Z22, Z21
 	ADDQ        $+1, BX
 	CMPQ        BX, terms+40(FP)
-	JB          loop25
+	JB          loop24
 	MOVQ        out0+0(FP), BX
 	MOVQ        out1+8(FP), SI
 	MOVWQZX     (CX), DI
@@ -4018,7 +3996,7 @@ loop25:
 	ADDQ        $+64, CX
 	ADDQ        $+256, DX
 	CMPQ        DX, $0x00010000
-	JB          loop24
+	JB          loop23
 	VZEROUPPER
 	RET
 
@@ -4034,7 +4012,7 @@ TEXT ·accumulateAVX512(SB), NOSPLIT, $0-80
 	MOVQ b1+32(FP), DI
 	XORQ R8, R8
 
-loop26:
+loop25:
 	VMOVDQU64 (AX)(R8*1), Z0
 	VMOVDQU64 512(AX)(R8*1), Z1
 	VMOVDQU64 1024(AX)(R8*1), Z2
@@ -4047,7 +4025,7 @@ loop26:
 	MOVQ      R8, R10
 	XORQ      R11, R11
 
-loop27:
+loop26:
 	PREFETCHT1  (CX)
 	ADDQ        $+64, CX
 	VMOVDQU64   (DX)(R9*1), Z8
@@ -4066,7 +4044,7 @@ loop27:
 	ADDQ        strideB+48(FP), R10
 	ADDQ        $+1, R11
 	CMPQ        R11, terms+56(FP)
-	JB          loop27
+	JB          loop26
 	VMOVDQU64   Z0, (AX)(R8*1)
 	VMOVDQU64   Z1, 512(AX)(R8*1)
 	VMOVDQU64   Z2, 1024(AX)(R8*1)
@@ -4077,7 +4055,7 @@ loop27:
 	VMOVDQU64   Z7, 3584(AX)(R8*1)
 	ADDQ        $+64, R8
 	CMPQ        R8, $0x00000200
-	JB          loop26
+	JB          loop25
 	VZEROUPPER
 	RET
 
@@ -4093,7 +4071,7 @@ TEXT ·accumulateShuffledAVX512(SB), NOSPLIT, $0-80
 	MOVQ b1+32(FP), R8
 	XORQ R9, R9
 
-loop28:
+loop27:
 	VMOVDQU64 (AX)(R9*1), Z0
 	VMOVDQU64 512(AX)(R9*1), Z1
 	VMOVDQU64 1024(AX)(R9*1), Z2
@@ -4110,7 +4088,7 @@ loop28:
 	ADDQ      $+16, DX
 	XORQ      R12, R12
 
-loop29:
+loop28:
 	PREFETCHT1  (CX)
 	ADDQ        $+64, CX
 	VMOVDQU64   (BX)(R10*1), Z9
@@ -4129,7 +4107,7 @@ loop29:
 	ADDQ        strideB+48(FP), R11
 	ADDQ        $+1, R12
 	CMPQ        R12, terms+56(FP)
-	JB          loop29
+	JB          loop28
 	VMOVDQU64   Z0, (AX)(R9*1)
 	VMOVDQU64   Z1, 512(AX)(R9*1)
 	VMOVDQU64   Z2, 1024(AX)(R9*1)
@@ -4140,7 +4118,7 @@ loop29:
 	VMOVDQU64   Z7, 3584(AX)(R9*1)
 	ADDQ        $+64, R9
 	CMPQ        R9, $0x00000200
-	JB          loop28
+	JB          loop27
 	VZEROUPPER
 	RET
 
@@ -4155,7 +4133,7 @@ TEXT ·accumulatePlainAVX512(SB), NOSPLIT, $0-80
 	MOVQ b0+24(FP), DI
 	XORQ R8, R8
 
-loop30:
+loop29:
 	VMOVDQU64 (AX)(R8*1), Z0
 	VMOVDQU64 512(AX)(R8*1), Z1
 	VMOVDQU64 1024(AX)(R8*1), Z2
@@ -4168,7 +4146,7 @@ loop30:
 	ADDQ      $+16, DX
 	XORQ      R11, R11
 
-loop31:
+loop30:
 	PREFETCHT1  (CX)
 	ADDQ        $+64, CX
 	VMOVDQU64   (BX)(R9*1), Z5
@@ -4182,14 +4160,14 @@ loop31:
 	ADDQ        strideB+48(FP), R10
 	ADDQ        $+1, R11
 	CMPQ        R11, terms+56(FP)
-	JB          loop31
+	JB          loop30
 	VMOVDQU64   Z0, (AX)(R8*1)
 	VMOVDQU64   Z1, 512(AX)(R8*1)
 	VMOVDQU64   Z2, 1024(AX)(R8*1)
 	VMOVDQU64   Z3, 1536(AX)(R8*1)
 	ADDQ        $+64, R8
 	CMPQ        R8, $0x00000200
-	JB          loop30
+	JB          loop29
 	VZEROUPPER
 	RET
 
@@ -4209,7 +4187,7 @@ TEXT ·drainAVX512(SB), NOSPLIT, $0-24
 	MOVQ         out+0(FP), CX
 	XORQ         DX, DX
 
-loop32:
+loop31:
 	VMOVDQU64   (AX)(DX*1), Z5
 	VMOVDQU64   512(AX)(DX*1), Z6
 	VMOVDQU64   Z4, (AX)(DX*1)
@@ -4229,7 +4207,7 @@ loop32:
 	VMOVDQU64   Z5, (CX)(DX*1)
 	ADDQ        $+64, DX
 	CMPQ        DX, $0x00000200
-	JB          loop32
+	JB          loop31
 	VZEROUPPER
 	RET
 
@@ -4368,7 +4346,7 @@ TEXT ·expandAVX512(SB), NOSPLIT, $0-32
 	MOVQ            bytes+8(FP), CX
 	XORQ            DX, DX
 
-loop33:
+loop32:
 	VPSHUFB     Z0, Z13, Z15
 	VPXORQ      Z2, Z15, Z15
 	VPADDQ      Z14, Z13, Z13
@@ -4491,7 +4469,7 @@ loop33:
 	VMOVDQU64   Z22, 448(AX)(DX*1)
 	ADDQ        $+512, DX
 	CMPQ        DX, CX
-	JB          loop33
+	JB          loop32
 	VZEROUPPER
 	RET
 
@@ -4530,7 +4508,7 @@ TEXT ·accumulateSeededAVX512(SB), NOSPLIT, $0-80
 	VPUNPCKLQDQ     Z14, Z15, Z14
 	XORQ            DI, DI
 
-loop34:
+loop33:
 	VMOVDQU64 (AX)(DI*1), Z15
 	VMOVDQU64 512(AX)(DI*1), Z16
 	VMOVDQU64 1024(AX)(DI*1), Z17
@@ -4544,7 +4522,7 @@ loop34:
 	MOVQ      DI, R9
 	XORQ      R10, R10
 
-loop35:
+loop34:
 	VPSHUFB      Z0, Z23, Z24
 	VPXORQ       Z2, Z24, Z24
 	VPADDQ       Z14, Z23, Z23
@@ -4660,7 +4638,7 @@ loop35:
 	ADDQ         $+256, SI
 	ADDQ         $+4, R10
 	CMPQ         R10, terms+48(FP)
-	JB           loop35
+	JB           loop34
 	VMOVDQU64    Z15, (AX)(DI*1)
 	VMOVDQU64    Z16, 512(AX)(DI*1)
 	VMOVDQU64    Z17, 1024(AX)(DI*1)
@@ -4676,7 +4654,7 @@ loop35:
 	VPADDQ       Z15, Z13, Z13
 	ADDQ         $+64, DI
 	CMPQ         DI, $0x00000200
-	JB           loop34
+	JB           loop33
 	VZEROUPPER
 	RET
 
@@ -4715,7 +4693,7 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-32
 	MOVQ         out+0(FP), DX
 	XORQ         BX, BX
 
-loop36:
+loop35:
 	VMOVDQU8.Z (AX), K1, Z4
 	ADDQ       $+50, AX
 	VPERMB     Z4, Z0, Z4
@@ -4725,7 +4703,7 @@ loop36:
 	VMOVDQU64  Z4, (DX)(BX*1)
 	ADDQ       $+64, BX
 	CMPQ       BX, CX
-	JB         loop36
+	JB         loop35
 	MOVQ       largest+24(FP), AX
 	VMOVDQU64  Z3, (AX)
 	VZEROUPPER

@@ -94,14 +94,6 @@ func inverse(m *Modulus, out, a *Limb) {
 	out[0] = m.Reduce(2 * out[0]) // word 0 is its own partner in the twist
 }
 
-func permute(out, a *Limb, source *[N]uint16) {
-	if !accelerated() {
-		permuteGo(out, a, source)
-		return
-	}
-	permuteAVX512(&out[0], &a[0], &source[0])
-}
-
 func accumulate(parts *[Parts]halves, p *Products) {
 	if !accelerated() {
 		accumulateGo(parts, p)

@@ -11,7 +11,6 @@ func lift(out, a *Limb, firstNegative, shift uint64)        { liftGo(out, a, fir
 func dot(m *Modulus, out *Limb, a, b []*Limb)               { dotGo(m, out, a, b) }
 func forward(m *Modulus, out, a *Limb, first, shift uint64) { forwardGo(m, out, a, first, shift) }
 func inverse(m *Modulus, out, a *Limb)                      { inverseGo(m, out, a) }
-func permute(out, a *Limb, source *[N]uint16)               { permuteGo(out, a, source) }
 func accumulate(parts *[Parts]halves, p *Products)          { accumulateGo(parts, p) }
 func accumulateSeeded(parts *[Parts]halves, p *Products)    { accumulateExpanded(parts, p) }
 func drain(m *Modulus, out *Chunk, h *halves)               { drainGo(m, out, h) }

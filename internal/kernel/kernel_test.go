@@ -162,13 +162,10 @@ func lattigoIndex(t *testing.T, step int) []uint64 {
 }
 
 func TestRotationMatchesLattigo(t *testing.T) {
-	eachKernel(t, func(t *testing.T, _ *Modulus) {
-		for _, step := range []int{0, 1, 2, 7, 128, 4096, 8191, -16, 12345} {
-			var got Limb
-			Rotation(step).Apply(&got, limbOf(func(i int) uint64 { return uint64(i) }))
-			same(t, "Rotation", got[:], lattigoIndex(t, step))
-		}
-	})
+	for _, step := range []int{0, 1, 2, 7, 128, 4096, 8191, -16, 12345} {
+		got := limbOf(func(i int) uint64 { return uint64(Rotation(step).source[i]) })
+		same(t, "Rotation", got[:], lattigoIndex(t, step))
+	}
 }
 
 func TestSwitchMatchesLattigo(t *testing.T) {
@@ -333,7 +330,7 @@ func TestWrongLengthsPanic(t *testing.T) {
 		"Accumulate": func() { m.Accumulate(new(Accumulator), &Products{Terms: 2, A: short, B: short}) },
 		"Unpack":     func() { m.Unpack(l[:8], make([]byte, 49)) },
 		"Read":       func() { NewStream(Seed{}).Read(l[:8], 0) },
-		"Apply":      func() { Rotation(1).Apply(l, l) },
+		"Switch":     func() { m.Switch(Switch{Digits: []*Limb{l}}) },
 		"Within":     func() { Rotation(1).Within(0) },
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -366,7 +363,6 @@ func BenchmarkKernels(b *testing.B) {
 			{"Switch", func() {
 				m.Switch(Switch{Digits: l[:2], Step: 5, Halves: [2]SwitchHalf{{Out: out, Key: l[2:4]}, {Out: l[5], Key: l[3:5]}}})
 			}},
-			{"Permute", func() { Rotation(5).Apply(out, l[0]) }},
 			{"Stream", func() { stream.Read(out[:], 0) }},
 			{"Pack", func() { Pack(packed, l[0][:]) }},
 			{"Unpack", func() { m.Unpack(out[:], packed) }},

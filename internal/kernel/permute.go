@@ -38,20 +38,6 @@ func Rotation(step int) *Permutation {
 
 func reverse(i uint16) uint16 { return bits.Reverse16(i) >> (16 - LogN) }
 
-// Apply sets out to the permuted a. They must not be the same limb.
-func (p *Permutation) Apply(out, a *Limb) {
-	if out == a {
-		panic("kernel: permutation in place")
-	}
-	permute(out, a, &p.source)
-}
-
-func permuteGo(out, a *Limb, source *[N]uint16) {
-	for i := range out {
-		out[i] = a[source[i]%N]
-	}
-}
-
 // A Shuffle is the part of a Permutation that fills one chunk.
 type Shuffle struct{ source *[ChunkWords]uint16 }
 

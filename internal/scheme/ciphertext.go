@@ -54,9 +54,7 @@ func (c *Ciphertext) divide(last int) {
 	c.C1.divide(last)
 }
 
-func (c Ciphertext) permuted(step int) Ciphertext {
-	return Ciphertext{c.C0.permuted(step), c.C1.permuted(step)}
-}
+func (c Ciphertext) clone() Ciphertext { return Ciphertext{c.C0.clone(), c.C1.clone()} }
 
 // A Quadratic is a product of ciphertexts. It decrypts to C0 + C1·s + C2·s².
 type Quadratic struct{ C0, C1, C2 Poly }
@@ -77,7 +75,7 @@ func Tensor(a, b Ciphertext) Quadratic {
 // Add is Absorb, but leaves b to its owner.
 func (q *Quadratic) Add(b Quadratic) {
 	if q.C0.Primes() == 0 {
-		*q = Quadratic{b.C0.permuted(0), b.C1.permuted(0), b.C2.permuted(0)}
+		*q = Quadratic{b.C0.clone(), b.C1.clone(), b.C2.clone()}
 		return
 	}
 	q.C0.Add(b.C0)

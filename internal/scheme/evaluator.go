@@ -76,7 +76,7 @@ func (h *Hoisted) Release() {
 // Rotated returns a rotation of h. It may be called concurrently on one h.
 func (e *Evaluator) Rotated(h *Hoisted, step int) Ciphertext {
 	if Step(step) == 0 {
-		return h.source.permuted(0)
+		return h.source.clone()
 	}
 	hop := int(e.firstHop[Step(step)])
 	out := e.hop(h, hop)

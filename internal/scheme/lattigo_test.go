@@ -110,14 +110,14 @@ func TestEvaluatorMatchesLattigo(t *testing.T) {
 func compareWithLattigo(t *testing.T, c Ciphertext) {
 	t.Helper()
 	e, reference, theirs := testTwins().ours, testTwins().lattigo, lattigoCopy(c.C0, c.C1)
-	hoisted := Hoist(c.permuted(0))
+	hoisted := Hoist(c.clone())
 	for _, step := range []int{3, -16} {
-		want, rotated := must(reference.RotateNew(theirs, step)), c.permuted(0)
+		want, rotated := must(reference.RotateNew(theirs, step)), c.clone()
 		e.Rotate(&rotated, step)
 		sameBits(t, "Rotate", rotated, want)
 		sameBits(t, "Rotated", e.Rotated(&hoisted, step), want)
-		sameBits(t, "RaiseRotated", e.RaiseRotated(c.permuted(0), step).Lower(), want)
-		sameBits(t, "RotateRaised", e.RotateRaised(Raise(c.permuted(0)), step).Lower(), want)
+		sameBits(t, "RaiseRotated", e.RaiseRotated(c.clone(), step).Lower(), want)
+		sameBits(t, "RotateRaised", e.RotateRaised(Raise(c.clone()), step).Lower(), want)
 	}
 	swapped := Ciphertext{c.C1, c.C0}
 	product := must(reference.MulRelinNew(theirs, lattigoCopy(c.C1, c.C0)))
@@ -127,7 +127,7 @@ func compareWithLattigo(t *testing.T, c Ciphertext) {
 		if err := reference.Rescale(theirs, theirs); err != nil {
 			t.Fatal(err)
 		}
-		rescaled := c.permuted(0)
+		rescaled := c.clone()
 		rescaled.Rescale()
 		sameBits(t, "Rescale", rescaled, theirs)
 	}

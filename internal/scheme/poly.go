@@ -68,14 +68,11 @@ func (p Poly) absorb(b Poly) {
 	b.Release()
 }
 
-// permuted returns p with its slots rotated.
-func (p Poly) permuted(step int) Poly {
-	var out Poly
-	rotation := kernel.Rotation(step)
+func (p Poly) clone() (out Poly) {
 	for i, limb := range p {
 		if limb != nil {
 			out[i] = newLimb()
-			rotation.Apply(out[i], limb)
+			copy(out[i][:], limb[:])
 		}
 	}
 	return out

@@ -50,13 +50,6 @@ func pointwise() {
 		a, lift := argument("a"), newLift()
 		fill(U32(limbBytes), func(i reg.Register) vector { return lift(load(indexed(a, i))) })
 	})
-	function("permuteAVX512", "func(out, a *uint64, source *uint16)", func() {
-		a, source := argument("a"), argument("source")
-		fill(U32(limbBytes), func(reg.Register) vector {
-			offset, order := nextShuffle(source, degree)
-			return apply(VPERMQ, indexed(a, offset), order)
-		})
-	})
 }
 
 // nextShuffle reads the sources of the next eight words, which all lie in one
