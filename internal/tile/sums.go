@@ -128,8 +128,8 @@ func (s *summation) multiply(prime, c int) error {
 		var ahead []uint64
 		if !last {
 			ahead = s.mat.resident(s.tiles[i+1], prime, c)
-		} else if next := c + s.pool.Workers(); next < kernel.Chunks { // this worker's likely next task
-			ahead = s.mat.resident(s.tiles[0], prime, next)
+		} else if c+1 < kernel.Chunks { // most likely this worker's next task
+			ahead = s.mat.resident(s.tiles[0], prime, c+1)
 		}
 		run, err := s.mat.run(w, t, prime, c)
 		if err != nil {

@@ -66,7 +66,7 @@ func (p *Pool) Each(ctx context.Context, n int, task func(i int) error) error {
 	if err := ctx.Err(); err != nil || n < 1 {
 		return err
 	}
-	ph := &phase{ctx: ctx, n: n, task: task, done: make(chan struct{})}
+	ph := &phase{ctx: ctx, n: n, task: task, workers: p.workers, done: make(chan struct{})}
 	if p.workers == 1 {
 		select {
 		case p.seat <- struct{}{}:

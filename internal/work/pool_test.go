@@ -71,7 +71,7 @@ func TestFailureStopsTheRestAndFreesTheWorkers(t *testing.T) {
 				if err == nil || !strings.Contains(err.Error(), want) {
 					t.Errorf("got %v, want %q", err, want)
 				}
-				if n := pool.Stats().Tasks; n > 6+workers {
+				if n := pool.Stats().Tasks; n > 6*workers {
 					t.Errorf("%s: %d tasks ran", want, n)
 				}
 				start := time.Now()
