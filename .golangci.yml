@@ -68,6 +68,9 @@ linters:
             - {pkg: github.com/tuneinsight/lattigo, desc: Lattigo stays behind internal/scheme}
   exclusions:
     presets: [std-error-handling]
+    rules:
+      # avo is written for dot imports, so that a generator reads as assembly.
+      - {path: internal/kernel/_gen/, linters: [revive], text: dot-imports}
 formatters:
   enable: [gofmt, goimports]
 issues:
