@@ -109,5 +109,10 @@ func (c *Client) head(ctx context.Context, name string) (*sealed.Graph, error) {
 	if errors.Is(err, stored.ErrInvalid) {
 		return nil, fmt.Errorf("the server's copy of %q: %w", name, err)
 	}
+	// Read to the end of the call. Hanging up would race with the server's last
+	// message, and the traffic would differ from run to run.
+	if err == nil && stream.Receive() {
+		return nil, wire.ErrMalformed
+	}
 	return head, err
 }
