@@ -13,6 +13,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/engine"
 	"github.com/cryptgraph/cryptgraph/internal/flags"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/roster"
@@ -75,7 +76,7 @@ func (f *runFlags) command() *cobra.Command {
 }
 
 func registerLimit(c *cobra.Command, limit *int) {
-	c.PersistentFlags().IntVar(limit, "max-supersteps", 100_000, "fail if the program has not halted after `N` supersteps")
+	c.PersistentFlags().IntVar(limit, "max-supersteps", engine.DefaultMaxSupersteps, "fail if the program has not halted after `N` supersteps")
 }
 
 // A job is one run of the command.

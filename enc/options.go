@@ -51,8 +51,8 @@ func Workers(n int) Option { return func(s *settings) { s.workers = n } }
 // once the graph is closed or the process ends.
 func Memory(bytes int64) Option { return func(s *settings) { s.memory = bytes } }
 
-// Only encrypts no more than one program needs, which for PageRank is a third
-// of the memory. Without it the graph serves every program.
+// Only encrypts no more than one program needs, which for PageRank on a
+// directed graph is a third of the memory. Without it the graph serves every program.
 func Only(needs Needs) Option { return func(s *settings) { s.only = opaque.Open(&needs) } }
 
 // Progress has report called, by one goroutine at a time, as tiles are encrypted.

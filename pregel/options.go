@@ -14,7 +14,7 @@ import (
 type Option func(*engine.Config)
 
 func apply(opts []Option) engine.Config {
-	c := engine.Config{MaxSupersteps: 100_000, Log: zerolog.Nop()}
+	c := engine.Config{MaxSupersteps: engine.DefaultMaxSupersteps, Log: zerolog.Nop()}
 	for _, opt := range opts {
 		opt(&c)
 	}

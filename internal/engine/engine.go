@@ -19,6 +19,9 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/work"
 )
 
+// DefaultMaxSupersteps is the limit of a run that sets none.
+const DefaultMaxSupersteps = 100_000
+
 // Config holds the settings of a run.
 type Config struct {
 	Workers       int

@@ -18,7 +18,7 @@ import (
 )
 
 // maxSupersteps bounds a run, and with it the memory of its plan.
-const maxSupersteps = 100_000
+const maxSupersteps = engine.DefaultMaxSupersteps
 
 // execute is where the server opens a graph, admits a run and runs it. It
 // returns the result while the graph's file is closed and its memory is free.
