@@ -17,6 +17,11 @@ type Shape struct {
 	MaxWeight float64
 	// Precise is set if the graph is encrypted with the option [Precise].
 	Precise bool
+	// Members is the number of owners in a pool, and 0 for a single owner. A pool
+	// is always Precise.
+	Members int
+	// LeastWeight is a weighted pool's public floor under weights other than 0.
+	LeastWeight float64
 }
 
 // ShapeOf returns the shape that g has when it is encrypted with these options.

@@ -70,8 +70,22 @@ func Choose(set scheme.Set, rows, cols int) Geometry {
 	if min(rows, cols) > 4*maxBlock {
 		largest = maxBlock
 	}
+	return cheapest(set, rows, cols, Geometry{Set: set}.minBlock(), largest)
+}
+
+// ChooseFewest is Choose among the geometries in which a vector takes the fewest
+// ciphertexts, for when each of those must be refreshed by several parties.
+func ChooseFewest(set scheme.Set, rows, cols int) Geometry {
+	block := Geometry{Set: set}.minBlock()
+	for block < min(maxBlock, max(rows, cols)) {
+		block *= 2
+	}
+	return cheapest(set, rows, cols, block, block)
+}
+
+func cheapest(set scheme.Set, rows, cols, smallest, largest int) Geometry {
 	best, least := Geometry{}, math.Inf(1)
-	for block := (Geometry{Set: set}).minBlock(); block <= largest; block *= 2 {
+	for block := smallest; block <= largest; block *= 2 {
 		for baby := 1; baby <= maxBaby; baby *= 2 {
 			g := Geometry{block, baby, set}
 			if g.Validate() == nil && g.cost(rows, cols) < least {

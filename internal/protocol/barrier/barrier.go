@@ -79,7 +79,34 @@ type Operand struct {
 	History accuracy.History
 	Notes   []Note // History counts them from 0
 	Array   *tile.Array
+
+	// Opening is set in a pool, in place of History and Notes. It does not travel,
+	// since each member plans the run itself.
+	Opening Opening
 }
+
+// An Opening says how the members of a pool open an operand.
+type Opening struct {
+	// Bits bounds log2 of every slot's magnitude times the scale, in the padding and
+	// in leftovers too. It is at most MostOpened, and leaves Headroom in the primes.
+	Bits int
+	// AsIs is set if every slot may be kept as it is, so that a refresh in the same
+	// layout need not rearrange any.
+	AsIs bool
+	// Flood is the deviation of the noise that each member adds to a released number.
+	Flood float64
+}
+
+const (
+	// MaskMargin is the bits by which a mask exceeds what it hides: 40, and 7 for the
+	// number of coefficients.
+	MaskMargin = 47
+	// Headroom is the bits that an opened ciphertext must have free: the margin, and
+	// room for the sum of 16 masks with its sign.
+	Headroom = MaskMargin + 5
+	// MostOpened is the most bits that a value has going into a refresh or coming out.
+	MostOpened = 140
+)
 
 // Detailed reports whether the owner follows o vertex by vertex, and so needs the
 // details of its notes. Whole numbers have no errors to follow, but a promise

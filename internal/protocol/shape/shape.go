@@ -39,6 +39,10 @@ type Shape struct {
 	Kind      graph.Kind
 	MaxWeight float64 // of a weighted graph
 	Precise   bool    // it is encrypted with the wide set of parameters
+	// Members is the number of owners in a pool, or 0. In a weighted pool MaxWeight
+	// bounds the sum of their weights for an arc, and no weight but 0 is below LeastWeight.
+	Members     int     `json:",omitempty"`
+	LeastWeight float64 `json:",omitempty"`
 }
 
 // Set returns the set of parameters that the graph is encrypted with.
@@ -70,12 +74,14 @@ func (s Shape) Validate() error {
 		return errors.New("the first part must be no larger than the graph")
 	case s.Kind.Weighted && !(s.MaxWeight >= LeastBound && s.MaxWeight <= GreatestBound):
 		return fmt.Errorf("the bound on weights is %g: set --max-weight from 1e-6 to 1e12", s.MaxWeight)
+	case s.Pooled():
+		return s.validatePool()
 	}
 	return nil
 }
 
 // MinWeight returns the smallest magnitude, other than 0, that a weight may have.
-func (s Shape) MinWeight() float64 { return s.MaxWeight / weightSpan }
+func (s Shape) MinWeight() float64 { return max(s.LeastWeight, s.MaxWeight/weightSpan) }
 
 // Part is a run of vertices that is packed on its own.
 type Part struct{ Offset, Size int }
@@ -143,6 +149,9 @@ type Packing struct {
 
 // Pack chooses the packing of a graph of this shape.
 func (s Shape) Pack() Packing {
+	if s.Pooled() {
+		return s.packPool()
+	}
 	dims, bits := s.Dims(), planeBits[s.Set()]
 	// A count of triangles is a product of three masks that can reach n², and
 	// must fit in the usable bits of all the primes.
