@@ -226,7 +226,7 @@ func TestLongPathNeedsMoreHops(t *testing.T) {
 func TestOwnersShareIsLinear(t *testing.T) {
 	for _, line := range []string{
 		"pagerank", "pagerank --use-weights --seeds=0", "clustering", "triangles", "degree", "bfs --source=0",
-		"components", "components --until-done",
+		"components", "components --until-done", "risk --scores=0=1", "risk --scores=0=1 --use-weights",
 	} {
 		job, err := conformance.Parse(line)
 		if err != nil {

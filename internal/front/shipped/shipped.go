@@ -22,6 +22,14 @@ func Programs() []pregel.Definition {
 			f.Vertices(&p.Seeded, "seeds", "personalise to these vertices, as A,B (private)")
 			return p
 		}},
+		{Name: "risk", Summary: "Risk that spreads from private scores along the arcs", New: func(f pregel.Flags) vertex.Program {
+			p := &programs.Risk{}
+			f.IntVar(&p.Iterations, "iterations", 3, "rounds to run")
+			f.Float64Var(&p.Delta, "delta", 0.5, "share of a vertex's risk that comes from its sources in a round")
+			f.BoolVar(&p.UseWeights, "use-weights", false, "weight the mean of the sources by their arcs")
+			f.Scores(nil, "scores", "the risks to start from, from 0 to 1, as A=0.9,B=0.2 (private)")
+			return p
+		}},
 		{Name: "clustering", Summary: "Local clustering coefficient", New: func(pregel.Flags) vertex.Program {
 			return programs.Clustering{}
 		}},

@@ -5,6 +5,7 @@ package conformance
 import (
 	"flag"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -74,10 +75,13 @@ type Case struct {
 // Cases returns the cases that hold for any graph whose vertices are named from 0.
 func Cases(g *graph.Graph) []Case {
 	last := g.NumVertices() - 1
+	scores := map[int]float64{0: 1}
+	scores[last/2], scores[last] = 0.3, 0.85
 	cases := []Case{
 		{Line: "pagerank --iterations=6", Want: PageRank(g, Ranking{Iterations: 6, Damping: 0.85})},
 		{Line: "pagerank --iterations=3 --dangling=drop --damping=0.6", Want: PageRank(g, Ranking{Iterations: 3, Damping: 0.6, Drop: true})},
 		{Line: fmt.Sprint("pagerank --iterations=3 --seeds=0,", last), Want: PageRank(g, Ranking{Iterations: 3, Damping: 0.85, Seeds: []int{0, last}})},
+		RiskCase(g, Spreading{Iterations: 3, Delta: 0.5, Scores: scores}),
 		{Line: "clustering", Want: Clustering(g)},
 		{Line: "triangles", Want: Triangles(g)},
 		{Line: "degree", Want: Degree(g, "any")},
@@ -92,8 +96,22 @@ func Cases(g *graph.Graph) []Case {
 		return append(cases, Case{Line: "sssp --source=0", Error: "weights"})
 	}
 	return append(cases,
+		RiskCase(g, Spreading{Iterations: 2, Delta: 0.8, Weighted: true, Scores: scores}),
 		Case{Line: "sssp --source=0 --until-done", Want: Distances(g, 0, true)},
 		Case{Line: "pagerank --iterations=3 --use-weights", Want: PageRank(g, Ranking{Iterations: 3, Damping: 0.85, Weighted: true})})
+}
+
+// RiskCase returns the case of risk with these settings.
+func RiskCase(g *graph.Graph, s Spreading) Case {
+	line := fmt.Sprintf("risk --iterations=%d --delta=%g", s.Iterations, s.Delta)
+	if s.Weighted {
+		line += " --use-weights"
+	}
+	var scores []string
+	for _, i := range slices.Sorted(maps.Keys(s.Scores)) {
+		scores = append(scores, fmt.Sprintf("%s=%g", g.IDs()[i], s.Scores[i]))
+	}
+	return Case{Line: line + " --scores=" + strings.Join(scores, ","), Want: Risk(g, s)}
 }
 
 // Check returns an error unless the outcome of a run is what the case wants:
@@ -114,12 +132,12 @@ func (c Case) Check(result *enc.Result, err error) error {
 		return fmt.Errorf("got %d values, want %d", len(got), len(c.Want))
 	}
 	tolerance := 0.0
-	if slices.ContainsFunc([]string{"pagerank", "clustering", "sssp"}, func(name string) bool { return strings.HasPrefix(c.Line, name) }) {
+	if slices.ContainsFunc([]string{"pagerank", "risk", "clustering", "sssp"}, func(name string) bool { return strings.HasPrefix(c.Line, name) }) {
 		tolerance = 1e-5
 	}
-	// Far from its seeds a rank is too small for any relative accuracy.
+	// Far from its seeds or scores a value is too small for any relative accuracy.
 	floor := 0.0
-	if strings.Contains(c.Line, "--seeds") {
+	if strings.Contains(c.Line, "--seeds") || strings.Contains(c.Line, "--scores") {
 		floor = 1e-7
 	}
 	if c.Precise {
@@ -186,6 +204,9 @@ func trials(t *testing.T, largest int) (all []trial) {
 		{"negative", withNegative, []Case{
 			{Line: "sssp --source=s", Error: "weight -4"},
 			{Line: "pagerank --use-weights", Error: "weight -4"},
+			{Line: "risk --use-weights --scores=s=1", Error: "weight -4"},
+			{Line: "risk --scores=s=1.5", Error: "1.5"},
+			{Line: "risk --scores=s=1 --iterations=2", Want: []float64{0.5, 0.75, 1, 0.125}},
 			{Line: "bfs --source=s", Want: []float64{1, 1, 0, 2}},
 		}},
 		{"path", path, []Case{

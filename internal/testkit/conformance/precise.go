@@ -12,6 +12,7 @@ var allPrecise = flag.Bool("precise.all", false, "run the whole conformance suit
 var fewPrecise = []string{
 	"directed/pagerank --iterations=3 --seeds=0,13",
 	"directed/pagerank --iterations=3 --use-weights",
+	"directed/risk --iterations=2 --delta=0.8 --use-weights --scores=0=1,6=0.3,13=0.85",
 	"directed/triangles",
 }
 

@@ -122,6 +122,41 @@ func PageRank(g *graph.Graph, r Ranking) []float64 {
 	return rank.RawVector().Data
 }
 
+// Spreading holds the settings of Risk.
+type Spreading struct {
+	Iterations int
+	Delta      float64
+	Weighted   bool
+	Scores     map[int]float64
+}
+
+// Risk applies a power of the matrix of one iteration to the scores.
+func Risk(g *graph.Graph, s Spreading) []float64 {
+	n, sources := g.NumVertices(), Adjacency(g, s.Weighted).T()
+	in := rowSums(sources)
+	var step mat.Dense
+	step.Apply(func(i, j int, x float64) float64 {
+		switch {
+		case i == j && in[i] == 0:
+			return 1
+		case i == j:
+			return 1 - s.Delta
+		case in[i] == 0:
+			return 0
+		default:
+			return s.Delta * x / in[i]
+		}
+	}, sources)
+	risk := mat.NewVecDense(n, nil)
+	for i, score := range s.Scores {
+		risk.SetVec(i, score)
+	}
+	for range s.Iterations {
+		risk.MulVec(&step, mat.VecDenseCopyOf(risk))
+	}
+	return risk.RawVector().Data
+}
+
 // Directed returns g as a gonum graph, with an undirected edge as two arcs.
 func Directed(g *graph.Graph, weighted bool) *simple.WeightedDirectedGraph {
 	d := simple.NewWeightedDirectedGraph(0, math.Inf(1))
