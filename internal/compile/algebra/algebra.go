@@ -41,10 +41,31 @@ type Check struct {
 	Failures []*Node
 }
 
+// A keyHolder lowers what depends on who holds the key.
+type keyHolder interface {
+	// ask and input return the node for an Ask and an Input, as the record has them.
+	ask(n Node) *Node
+	input(n Node) *Node
+	// growth returns a under a promise on the growth of its errors.
+	growth(a *Node, factor float64) *Node
+	// ending turns what ends a segment into what the key holder reads.
+	ending(seg *Segment, rec *record.Segment)
+}
+
+// seeing lowers for a single owner, who decrypts what it is asked about, and follows
+// errors as they are.
+type seeing struct{ *Lowering }
+
+func (l seeing) ask(n Node) *Node               { return l.intern(n) }
+func (l seeing) input(n Node) *Node             { return l.intern(n) }
+func (seeing) growth(a *Node, _ float64) *Node  { return a }
+func (seeing) ending(*Segment, *record.Segment) {}
+
 // A Lowering lowers the segments of one run in turn.
 type Lowering struct {
-	shape shape.Shape
-	parts []shape.Part
+	shape  shape.Shape
+	parts  []shape.Part
+	holder keyHolder
 
 	nodes    map[nodeKey]*Node
 	lowered  map[*record.Node][]*Node
@@ -55,7 +76,11 @@ type Lowering struct {
 
 // New returns the lowering for graphs of a shape.
 func New(s shape.Shape) *Lowering {
-	return &Lowering{shape: s, parts: s.Parts(), nodes: map[nodeKey]*Node{}, lowered: map[*record.Node][]*Node{}}
+	l := &Lowering{shape: s, parts: s.Parts(), nodes: map[nodeKey]*Node{}, lowered: map[*record.Node][]*Node{}}
+	if l.holder = (seeing{l}); s.Pooled() {
+		l.holder = blind{l}
+	}
+	return l
 }
 
 // Lower lowers the next segment. It throws a record.Refusal.
@@ -74,6 +99,7 @@ func (l *Lowering) Lower(rec *record.Segment) *Segment {
 	for _, c := range rec.Checks {
 		seg.Checks = append(seg.Checks, Check{c.Message, l.lowered[c.Failures]})
 	}
+	l.holder.ending(seg, rec)
 	carried := map[*record.Node][]*Node{}
 	for _, n := range rec.Carried {
 		carried[n], seg.Carried = l.lowered[n], append(seg.Carried, l.lowered[n]...)

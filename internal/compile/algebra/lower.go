@@ -69,9 +69,11 @@ func (l *Lowering) lowerValue(n *record.Node, i int) *Node {
 		}
 		return l.public(part.Size, n.Plain[part.Offset:][:part.Size]...)
 	case record.Input:
-		return l.intern(Node{Kind: Input, Dims: tile.Dims{Rows: part.Size}, Input: PrivateInput{n.Name, n.Range, part.Offset}, Span: n.Range})
+		return l.holder.input(Node{Kind: Input, Dims: tile.Dims{Rows: part.Size}, Input: PrivateInput{n.Name, n.Range, part.Offset}, Span: n.Range})
 	case record.Within:
 		return l.promise(l.vector(n.Args[0], i), n)
+	case record.Growth:
+		return l.holder.growth(l.vector(n.Args[0], i), n.Factor)
 	case record.RowSum:
 		return l.overParts(func(j int) *Node { return l.columnSums(l.transpose(l.matrix(n.Args[0], i, j))) })
 	case record.ColumnSum:
@@ -106,7 +108,7 @@ func (l *Lowering) lowerAsk(n *record.Node, i int) *Node {
 		}
 		args = append(args, last)[:len(n.Args)]
 	}
-	return l.intern(Node{Kind: Ask, Op: n.Ask, Certain: n.Certain, Args: args, Dims: first.Dims, Span: n.Range})
+	return l.holder.ask(Node{Kind: Ask, Op: n.Ask, Certain: n.Certain, Args: args, Dims: first.Dims, Span: n.Range})
 }
 
 func (l *Lowering) lowerRow(n *record.Node, i, j int) *Node {
@@ -139,7 +141,7 @@ func (l *Lowering) lowerRow(n *record.Node, i, j int) *Node {
 func (l *Lowering) arcs(which shape.Plane, span interval.Range, i, j int) *Node {
 	switch {
 	case len(l.parts) == 1 || i < j:
-		return l.intern(Node{Kind: Plane, Plane: which, Dims: l.shape.Dims(), Span: span})
+		return l.intern(Node{Kind: Plane, Plane: which, Dims: l.shape.Dims(), Span: span, symmetric: l.shape.Symmetric(which)})
 	case i > j && !l.shape.Kind.Directed:
 		return l.transpose(l.arcs(which, span, j, i))
 	default:

@@ -39,6 +39,7 @@ type Node struct {
 	Args   []*Node
 	Dims   tile.Dims
 	Factor float64
+	Growth float64   // that the author has promised, on a Scale by 1
 	Plain  []float64 // one number for each vertex, or a single one for all
 	Plane  shape.Plane
 	Input  PrivateInput
@@ -62,6 +63,8 @@ type Node struct {
 	// derived marks a fixed matrix that takes a product, and so is worth computing once.
 	derived bool
 	terms   []term
+	// symmetric marks a plane that is its own transpose.
+	symmetric bool
 }
 
 // A PrivateInput names the part of an input that starts at a vertex.
@@ -80,6 +83,7 @@ type nodeKey struct {
 	certain bool
 	input   PrivateInput
 	factor  float64
+	growth  float64
 	content string
 }
 
@@ -92,7 +96,7 @@ func (l *Lowering) intern(n Node) *Node {
 	for _, x := range n.Plain {
 		content = binary.LittleEndian.AppendUint64(content, math.Float64bits(x))
 	}
-	n.key = nodeKey{n.Kind, n.Dims, n.Plane, n.Op, n.Certain, n.Input, n.Factor, string(content)}
+	n.key = nodeKey{n.Kind, n.Dims, n.Plane, n.Op, n.Certain, n.Input, n.Factor, n.Growth, string(content)}
 	if old := l.nodes[n.key]; old != nil {
 		return old
 	}
@@ -246,7 +250,7 @@ func (l *Lowering) transpose(a *Node) *Node {
 		return a.Args[0]
 	case a.Kind == Product:
 		return l.product(a.Args[1], a.Args[0])
-	case a.Kind == Plane && l.shape.Symmetric(a.Plane):
+	case a.symmetric:
 		return a
 	}
 	return l.intern(Node{Kind: Transpose, Args: []*Node{a}, Dims: tile.Dims{Rows: a.Dims.Cols, Cols: a.Dims.Rows}, Span: a.Span})

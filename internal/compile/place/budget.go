@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
 )
 
 // A ciphertext holds value · scale in primeBits for each of its primes.
@@ -12,13 +13,15 @@ const primeBits = 50
 // capacity returns the bits that a plan fills at so many primes. Of the three
 // that are left, one is the sign, one may be taken by later additions, and one
 // lets the owner rule out that a broken promise has wrapped round.
-func capacity(primes int) float64 { return float64(primeBits*primes - 3) }
+func (b *budget) capacity(primes int) float64 { return float64(primeBits*primes-3) - b.reserved }
 
 // fits reports whether so many bits are safe at so many primes.
-func fits(bits float64, primes int) bool { return bits <= capacity(primes)+1 }
+func (b *budget) fits(bits float64, primes int) bool { return bits <= b.capacity(primes)+1 }
 
 // primesFor returns the fewest primes that hold so many bits.
-func primesFor(bits float64) int { return max(1, int(math.Ceil((bits+2)/primeBits))) }
+func (b *budget) primesFor(bits float64) int {
+	return max(1, int(math.Ceil((bits+2+b.reserved)/primeBits)))
+}
 
 // A budget says how the bits of one set of parameters are spent. It is all that
 // the planner knows of the set, beside its figures.
@@ -27,6 +30,11 @@ type budget struct {
 	// has, since the values of a wide range are often small. Two values of most
 	// bits can be multiplied. A factor is given up to ample more than its floor.
 	least, wide, most, ample float64
+	// fine, if set, is the bits of all that stems from weights, whose small values must
+	// be as accurate as their large ones where nobody sees which they are.
+	fine float64
+	// reserved bits are kept free in every ciphertext, for the masks of a pool.
+	reserved float64
 	// Values for the owner have readPrimes, and sums over vertices sumPrimes, or one
 	// more if they need it. Products of vectors have productPrimes or more.
 	readPrimes, sumPrimes, productPrimes int
@@ -39,29 +47,46 @@ type budget struct {
 	// The public masks of a matrix product have from the first to the last of these
 	// bits, and the middle one if there is room.
 	laneMaskBits [3]float64
+	// The masks of a count of triangles have up to so many bits more than a prime.
+	triangleMaskSpare float64
+	// sumByProduct has a plain sum of rows made as a product with ones, which takes
+	// longer, but puts the noise of its rotations at a far larger scale.
+	sumByProduct bool
 	// A ciphertext can be multiplied only by a whole number, so bringing two scales
-	// together rounds their ratio, which skews the values. A skew of exactSkew is
-	// too small to count, and one of maxSkew is better than a round trip.
-	exactSkew, maxSkew float64
+	// together rounds their ratio, which skews the values. A skew of exactSkew is as
+	// good as none, one of maxSkew is better than a round trip, and one of freeSkew is not booked.
+	exactSkew, maxSkew, freeSkew float64
 }
 
 var budgets = map[scheme.Set]budget{
 	scheme.Standard: {
 		least: 43, wide: 32, most: 73, ample: 10, readPrimes: 2, sumPrimes: 2, productPrimes: 3, totalSpare: 12, totalBits: 97,
-		maskBits: 46, vectorBits: 41, laneMaskBits: [3]float64{28, 38, 50}, exactSkew: 0x1p-44, maxSkew: 0x1p-25,
+		maskBits: 46, vectorBits: 41, laneMaskBits: [3]float64{28, 38, 50}, exactSkew: 0x1p-44, maxSkew: 0x1p-25, freeSkew: 0x1p-44,
 	},
 	scheme.Wide: {
 		least: 69, wide: 58, most: 110, ample: 21, readPrimes: 3, sumPrimes: 4, productPrimes: 4, totalSpare: 21, totalBits: 135,
-		maskBits: 92, vectorBits: 75, laneMaskBits: [3]float64{56, 66, 76}, exactSkew: 0x1p-60, maxSkew: 0x1p-48,
+		maskBits: 92, vectorBits: 75, laneMaskBits: [3]float64{56, 66, 76}, exactSkew: 0x1p-60, maxSkew: 0x1p-48, freeSkew: 0x1p-60,
 	},
+}
+
+// poolBudget spends the wide set on precision, since flooding costs a result 22 bits.
+var poolBudget = budget{
+	least: 94, wide: 90, most: 98, ample: 3, fine: 134, reserved: barrier.Headroom - 2,
+	readPrimes: 3, sumPrimes: 5, productPrimes: 5, totalSpare: 6, totalBits: 150,
+	maskBits: 92, vectorBits: 90, laneMaskBits: [3]float64{60, 80, 90}, triangleMaskSpare: 40, sumByProduct: true,
+	exactSkew: 0x1p-90, maxSkew: 0x1p-68,
 }
 
 // floorBits returns the fewest bits at which n is worth encrypting.
 func (b *budget) floorBits(n *node) float64 {
+	if n.weighted && b.fine > 0 {
+		return b.fine
+	}
 	return min(b.most, max(b.least, math.Log2(n.Bound())+b.wide))
 }
 
 // toRead is what suits a value that only the owner will read.
 func (b *budget) toRead(n *node) want {
-	return want{anyLayout: true, primes: b.readPrimes, bits: capacity(b.readPrimes), prefer: b.floorBits(n) + 20}
+	primes := max(b.readPrimes, b.primesFor(b.floorBits(n)))
+	return want{anyLayout: true, primes: primes, bits: b.capacity(primes), prefer: b.floorBits(n) + 20}
 }

@@ -36,7 +36,7 @@ func (p *Placer) keep(carried []*node) {
 	p.out.KeptRegisters, p.out.KeptNotes = map[plan.Register]bool{}, map[int]bool{}
 	maps.DeleteFunc(p.nodes, func(_ *algebra.Node, n *node) bool {
 		forget := len(carried) == 0 || !kept[n] && !n.Fixed
-		if n.request = nil; forget {
+		if n.request, n.answered, n.chain = nil, nil, nil; forget {
 			n.forms = nil
 		}
 		for _, c := range n.forms {

@@ -43,10 +43,17 @@ func (c *cipher) transposed() *cipher {
 
 // scaled returns the same ciphertext, read as n, which is a multiple of it.
 func (c *cipher) scaled(n *node) *cipher {
-	s, f := *c, math.Abs(n.Factor)
-	s.Scale = c.Scale.Over(scheme.NewScale(n.Factor))
-	s.bound, s.pad, s.lanes = min(c.bound*f, n.Bound()), c.pad*f, c.lanes*f
-	s.past = c.past.with(accuracy.Mul, known(accuracy.Estimate{Lo: n.Factor, Hi: n.Factor, Least: f, Norm: math.MaxFloat32 * f}))
+	s := c.times(n.Factor)
+	s.bound, s.past.growth = min(s.bound, n.Bound()), n.Growth
+	return s
+}
+
+// times returns the same ciphertext, read as factor times its values.
+func (c *cipher) times(factor float64) *cipher {
+	s, f := *c, math.Abs(factor)
+	s.Scale = c.Scale.Over(scheme.NewScale(factor))
+	s.bound, s.pad, s.lanes = c.bound*f, c.pad*f, c.lanes*f
+	s.past = c.past.with(accuracy.Mul, known(accuracy.Estimate{Lo: factor, Hi: factor, Least: f, Norm: math.MaxFloat32 * f}))
 	// Each factor lengthens the exact scale, which must fit in a request.
 	if len(s.Scale.Bytes()) > scheme.MaxScaleBytes/4 {
 		s.Scale, s.past = scheme.NewScale(s.Scale.Float()), s.past.skewed(0x1p-53)

@@ -22,7 +22,7 @@ func (p dense) stored(n *node) *cipher {
 		Form:      barrier.Form{Layout: tile.ByRow, Primes: p.maxPrimes, Scale: scale},
 		reg:       &schedule.Register{ID: plan.Register(n.Plane), Dims: n.Dims, Seeded: true},
 		anyLayout: p.packing.Symmetric(n.Plane), bound: n.Bound(),
-		past: noted(int(n.Plane), n.Span).noisy(p.noise.Fresh, scale),
+		past: p.holder.plane(n, scale),
 	}
 }
 
@@ -76,10 +76,14 @@ func (p dense) sums(n *node, w want) *cipher {
 	if !m.clean() {
 		m = p.strict(n.args[0], matrix)
 	}
-	if len(n.args) == 1 {
+	switch {
+	case len(n.args) == 2:
+		return p.matrixVector(n, m, n.args[1], w)
+	case p.sumByProduct:
+		return p.matrixVector(n, m, n.constant(1, n.args[0].Dims.Rows), w)
+	default:
 		return p.plainSums(n, m, w)
 	}
-	return p.matrixVector(n, m, w)
 }
 
 // like asks for a clean matrix that is stored as m is.
@@ -90,10 +94,10 @@ func (p dense) like(m *cipher, primes int, bits float64) want {
 func (p dense) plainSums(n *node, m *cipher, w want) *cipher {
 	c, instr := sumsOf(n, m)
 	growth := max(0, math.Log2(c.reach()/m.bound))
-	if !fits(m.bits()+growth, m.Primes) {
-		m = p.strict(n.args[0], p.like(m, p.readPrimes, capacity(p.readPrimes)-growth))
+	if !p.fits(m.bits()+growth, m.Primes) {
+		m = p.strict(n.args[0], p.like(m, p.readPrimes, p.capacity(p.readPrimes)-growth))
 	}
-	c.Primes, c.Scale = min(m.Primes, max(w.primes, primesFor(m.bits()+growth))), m.Scale
+	c.Primes, c.Scale = min(m.Primes, max(w.primes, p.primesFor(m.bits()+growth))), m.Scale
 	terms := p.padded(n.args[0].Dims.Rows)
 	c.past = m.past.dot(ones(terms), terms, n.sum()).noisy(p.foldNoise(0), c.Scale)
 	instr.Primes = c.Primes
@@ -102,13 +106,13 @@ func (p dense) plainSums(n *node, m *cipher, w want) *cipher {
 
 // matrixVector is the hot path. It works at few primes where that is accurate
 // enough, and gives the vector all the bits that the matrix and the sum leave.
-func (p dense) matrixVector(n *node, m *cipher, w want) *cipher {
-	matrix, vector := n.args[0], n.args[1]
+func (p dense) matrixVector(n *node, m *cipher, vector *node, w want) *cipher {
+	matrix := n.args[0]
 	vector.mustHold()
 	c, instr := sumsOf(n, m)
 	span := w.span * c.reach() / c.bound
 	vectorScale := func(primes int, matrixScale float64) float64 {
-		return math.Exp2(capacity(primes)) / span / matrixScale
+		return math.Exp2(p.capacity(primes)) / span / matrixScale
 	}
 
 	small := min(m.size(), math.Exp2(p.maskBits)/m.bound)
@@ -121,10 +125,10 @@ func (p dense) matrixVector(n *node, m *cipher, w want) *cipher {
 		if shared() < m.bits()+p.floorBits(vector) {
 			span = c.reach()
 		}
-		m = p.strict(matrix, p.like(m, c.Primes, min(capacity(c.Primes), max(shared()/2, shared()-p.floorBits(vector)))))
+		m = p.strict(matrix, p.like(m, c.Primes, min(p.capacity(c.Primes), max(shared()/2, shared()-p.floorBits(vector)))))
 	}
 
-	bits := min(capacity(c.Primes), math.Log2(vectorScale(c.Primes, m.size())*vector.Bound()))
+	bits := min(p.capacity(c.Primes), math.Log2(vectorScale(c.Primes, m.size())*vector.Bound()))
 	wanted := want{layout: other(c.Layout), clean: true, primes: c.Primes, bits: bits, prefer: bits}
 	x := p.strict(vector, wanted)
 	x = p.raise(vector, x, c.Primes, wanted.scale(vector.Bound()))
@@ -156,7 +160,7 @@ func (p dense) product(n *node) *cipher {
 	b.mustHold()
 	// Partial sums are masked, so a promise on the whole does not bound them.
 	growth := math.Log2(float64(a.Dims.Cols))
-	budget := capacity(p.maxPrimes) - growth - minMaskBits
+	budget := p.capacity(p.maxPrimes) - growth - minMaskBits
 	x := p.factor(a, budget-min(p.leastBits(b), max(budget/2, budget-p.leastBits(a))))
 	y := p.factor(b, budget-x.bits())
 	// Where there is room, leave enough for the result's rows to be summed.
@@ -179,7 +183,7 @@ func (p dense) triangles(n *node) *cipher {
 	// given, and the masks that unpack z bring it to whatever is left.
 	last := p.dropped(x, 1)
 	pathScale := x.Scale.Times(y.Scale).Over(last)
-	mask := scheme.NewScale(last.Float() * min(1, math.Exp2(capacity(c.Primes))/c.reach()/math.Abs(pathScale.Float())/z.size()))
+	mask := scheme.NewScale(last.Float() * min(math.Exp2(p.triangleMaskSpare), math.Exp2(p.capacity(c.Primes))/c.reach()/math.Abs(pathScale.Float())/z.size()))
 	zScale := z.Scale.Times(mask).Over(last)
 	c.Scale = pathScale.Times(zScale)
 

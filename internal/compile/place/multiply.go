@@ -41,10 +41,10 @@ func (p *Placer) room(n *node, w want, least float64) (primes int, bits float64)
 	case bits >= least:
 		return primes, bits
 	case n.Dims.Cols > 0:
-		return primes, capacity(primes)
+		return primes, p.capacity(primes)
 	}
-	primes = min(p.maxPrimes, max(p.productPrimes, primesFor(least+spare)))
-	return primes, capacity(primes)
+	primes = min(p.maxPrimes, max(p.productPrimes, p.primesFor(least+spare)))
+	return primes, p.capacity(primes)
 }
 
 // entrywiseProduct leaves rescaling to its reader.
@@ -52,7 +52,7 @@ func (p *Placer) entrywiseProduct(n *node, w want) *cipher {
 	a, b := p.rigidFirst(n)
 	a.mustHold()
 	b.mustHold()
-	full := capacity(p.maxPrimes)
+	full := p.capacity(p.maxPrimes)
 	leastA, leastB := p.leastBits(a), p.leastBits(b)
 	if leastA+leastB > full {
 		leastA = p.floorBits(a)
@@ -61,7 +61,7 @@ func (p *Placer) entrywiseProduct(n *node, w want) *cipher {
 		leastB = p.floorBits(b)
 	}
 	primes, budget := p.room(n, w, leastA+leastB)
-	budget = min(capacity(primes), max(budget+min(0, math.Log2(a.Bound()*b.Bound()/w.span)), leastA+leastB))
+	budget = min(p.capacity(primes), max(budget+min(0, math.Log2(a.Bound()*b.Bound()/w.span)), leastA+leastB))
 
 	// The noise of each factor is multiplied by the other, so both are given the
 	// bits of the wider. They get only a few more, so that the form that is
@@ -84,7 +84,7 @@ func (p *Placer) entrywiseProduct(n *node, w want) *cipher {
 	if x.lanes > 0 || y.lanes > 0 {
 		c.lanes = x.reach() * y.reach()
 	}
-	c.Primes, c.bound = min(c.Primes, max(primes, primesFor(c.bits()))), min(c.bound, x.bound*y.bound)
-	c.past = x.past.with(accuracy.Mul, y.past).noisy(p.noise.Switch, c.Scale)
+	c.Primes, c.bound = min(c.Primes, max(primes, p.primesFor(c.bits()))), min(c.bound, x.bound*y.bound)
+	c.past = x.past.with(accuracy.Mul, y.past).noisy(p.noise.relinearise, c.Scale)
 	return p.emit(n, c, plan.Instr{Op: plan.Mul, Primes: c.Primes}, x, y)
 }

@@ -1,6 +1,7 @@
 package place
 
 import (
+	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/compile/algebra"
 	"github.com/cryptgraph/cryptgraph/internal/compile/plan"
 	"github.com/cryptgraph/cryptgraph/internal/compile/schedule"
@@ -11,16 +12,13 @@ import (
 // singleOwner is a key holder who decrypts, computes in the clear and encrypts again.
 type singleOwner struct{ *Placer }
 
-func (p *Placer) claim(n *node) barrier.Claim {
-	return barrier.Claim{Range: n.Span, Site: p.line(n.Site), Promise: p.line(n.Promise), Basis: n.Basis, Superstep: n.Step}
+func (p singleOwner) plane(n *node, scale scheme.Scale) *past {
+	return noted(int(n.Plane), n.Span).noisy(p.noise.Fresh, scale)
 }
 
 func (p singleOwner) read(n *node) (plan.Read, []*schedule.Register) {
-	if c, ok := n.Constant(); ok {
-		return plan.Read{Operand: barrier.Operand{Dims: n.Dims, Plain: []float64{c}}}, nil
-	}
-	if n.Kind == algebra.Public {
-		return plan.Read{Operand: barrier.Operand{Dims: n.Dims, Plain: n.Plain}}, nil
+	if read, ok := n.plain(); ok {
+		return read, nil
 	}
 	n.mustHold()
 	var c *cipher
@@ -36,7 +34,7 @@ func (p singleOwner) read(n *node) (plan.Read, []*schedule.Register) {
 			"it comes from far larger numbers, so narrow those with Within or avoid the cancellation", n.Span, noise)
 	}
 	read := plan.Read{Operand: barrier.Operand{Dims: n.Dims, Form: c.Form, Claim: p.claim(n)}, Register: c.reg.ID, Seeded: c.reg.Seeded}
-	if read.Primes = min(c.Primes, primesFor(c.bits())); n.Basis != barrier.Derived {
+	if read.Primes = min(c.Primes, p.primesFor(c.bits())); n.Basis != barrier.Derived {
 		read.Primes = min(c.Primes, max(read.Primes, p.readPrimes)) // a broken promise needs room to show
 	}
 	read.History, read.NoteIDs = c.past.history(read.Detailed())
@@ -45,16 +43,7 @@ func (p singleOwner) read(n *node) (plan.Read, []*schedule.Register) {
 }
 
 func (p singleOwner) request(r barrier.Request, step int, operands ...*node) *schedule.Task {
-	t := &schedule.Task{Step: step, Ask: &plan.Ask{Request: r}}
-	for _, n := range operands {
-		read, registers := p.read(n)
-		t.Ask.Reads, t.In = append(t.Ask.Reads, read), append(t.In, registers...)
-		n.checked = true
-	}
-	t.Ask.NoteID = p.notes
-	p.notes++
-	p.out.Tasks = append(p.out.Tasks, t)
-	return t
+	return p.ask(r, step, operands...)
 }
 
 // requestFor returns the request that yields n: its own operation, or a refresh.
@@ -77,9 +66,7 @@ func (p singleOwner) requestFor(n *node) *schedule.Task {
 
 func (p singleOwner) encrypt(n *node, form barrier.Form) *cipher {
 	t := p.requestFor(n)
-	r := p.newRegister(t, form.Stored(n.Dims), form.Primes, true)
-	t.Ask.Forms, t.Ask.Outs = append(t.Ask.Forms, form), append(t.Ask.Outs, r.ID)
-	return &cipher{Form: form, reg: r, bound: n.Bound(), past: noted(t.Ask.NoteID, n.Span).noisy(p.noise.Fresh, form.Scale)}
+	return p.answer(t, form, n.Bound(), noted(t.Ask.NoteID, n.Span))
 }
 
 func (p singleOwner) offer(n *node) bool {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
+	"github.com/cryptgraph/cryptgraph/internal/compile/bound"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/interval"
 )
@@ -20,6 +21,9 @@ type past struct {
 	// best is the estimate for a kind graph, whose values are all small.
 	// Noise that is too large even then is too large on any graph.
 	best accuracy.Estimate
+	// worst is a pool's bound, once it is worked out, and growth its author's promise.
+	worst  *bound.Bound
+	growth float64
 }
 
 func noted(id int, r interval.Range) *past {

@@ -14,6 +14,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/compile/record"
 	"github.com/cryptgraph/cryptgraph/internal/compile/schedule"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/interval"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
 )
 
@@ -29,6 +30,8 @@ type storage interface {
 
 // A keyHolder does what the cloud cannot.
 type keyHolder interface {
+	// plane returns the past of a stored matrix.
+	plane(n *node, scale scheme.Scale) *past
 	// encrypt returns n in any form: an input, an Ask, or another node refreshed.
 	encrypt(n *node, form barrier.Form) *cipher
 	// offer makes n flexible, if that takes no round trip that it would not take anyway.
@@ -50,6 +53,11 @@ type node struct {
 	request *schedule.Task // that gives more forms at no further round trip
 	checked bool           // the owner holds it to its range
 	renewed bool           // computed forms are for the owner to read, and no more
+	// weighted is set if it stems from the weights, and divisor if its reciprocal is taken.
+	weighted, divisor bool
+	// In a pool, answered is the past of what its request gives, and chain its polynomial.
+	answered *past
+	chain    *chain
 }
 
 func newNode(of *algebra.Node, args []*node) *node {
@@ -60,14 +68,33 @@ func newNode(of *algebra.Node, args []*node) *node {
 	if n.Kind == algebra.Mul {
 		n.depth++
 	}
+	n.weighted = n.Kind == algebra.Plane && n.Plane == shape.Weights
+	for _, a := range args {
+		n.weighted = n.weighted || a.weighted && !n.Span.Whole
+		a.divisor = a.divisor || n.Op == barrier.Reciprocal
+	}
 	return n
+}
+
+// constant returns a public vector of so many x, on n's line.
+func (n *node) constant(x float64, size int) *node {
+	return newNode(&algebra.Node{
+		Kind: algebra.Public, Dims: tile.Dims{Rows: size}, Plain: []float64{x}, Span: interval.Of(x), Step: n.Step, Site: n.Site,
+	}, nil)
+}
+
+// noise has the noise of each operation in a slot: its deviation for a single owner,
+// who follows errors as they are, and for a pool a bound.
+type noise struct {
+	scheme.Noise
+	relinearise float64
 }
 
 // A Placer places the segments of one run in turn.
 type Placer struct {
 	packing          shape.Packing
 	parameters       *scheme.Parameters
-	noise            scheme.Noise
+	noise            noise
 	maxPrimes, slots int
 	budget
 	storage storage
@@ -79,6 +106,7 @@ type Placer struct {
 	needs            shape.Needs
 	registers, notes int
 	out              *schedule.Work // of the segment in hand
+	results          int            // how many vectors its columns have
 }
 
 // New returns the placer for graphs of one packing.
@@ -86,11 +114,14 @@ func New(packing shape.Packing) *Placer {
 	parameters := packing.Geometry.Parameters()
 	p := &Placer{
 		packing: packing, parameters: parameters, budget: budgets[packing.Geometry.Set],
-		noise: parameters.Noise(), maxPrimes: parameters.MaxPrimes(), slots: parameters.Slots(),
+		noise: noise{parameters.Noise(), parameters.Noise().Switch}, maxPrimes: parameters.MaxPrimes(), slots: parameters.Slots(),
 		nodes: map[*algebra.Node]*node{}, lines: map[record.Site]string{}, askedFor: map[barrier.Op]bool{},
 		registers: int(shape.NumPlanes), notes: int(shape.NumPlanes),
 	}
 	p.storage, p.holder = dense{p}, singleOwner{p}
+	if packing.Pooled() {
+		p.budget, p.noise, p.holder = poolBudget, poolNoise(parameters.Noise(), packing.Members), newPool(p)
+	}
 	return p
 }
 
@@ -103,6 +134,10 @@ func (p *Placer) Place(seg *algebra.Segment) *schedule.Work {
 	promises, carried := p.wrap(seg.Promises), p.wrap(seg.Carried)
 	for _, n := range promises {
 		n.checked = false
+	}
+	p.results = 0
+	for _, c := range seg.Columns {
+		p.results += len(p.wrap(c.Values))
 	}
 	if seg.NoNegativeWeights != 0 {
 		p.askOnce(barrier.NoNegativeWeights, seg.NoNegativeWeights)

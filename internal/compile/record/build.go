@@ -73,7 +73,7 @@ func (l Line) Structure(op Op) *Node {
 		}
 		bound := l.Shape().MaxWeight
 		r = interval.Range{Lo: -bound, Hi: bound, Gap: l.Shape().MinWeight()}
-		if l.run.noNegativeWeights != 0 {
+		if l.run.noNegativeWeights != 0 || l.Shape().Pooled() { // no member can join with one
 			r.Lo = 0
 		}
 	}
@@ -145,6 +145,14 @@ func (l Line) Within(a *Node, lo, hi float64) *Node {
 		l.Refuse("Within promises %v, but the value is always in %v: correct the range", promised, a.Range)
 	}
 	return l.add(Node{Op: Within, Args: []*Node{a}, Range: r})
+}
+
+// Growth records the promise that earlier errors reach a multiplied by at most factor.
+func (l Line) Growth(a *Node, factor float64) *Node {
+	if !(factor > 0 && factor < math.Inf(1)) {
+		l.Refuse("Growth promises a factor of %v: give a finite one above 0", factor)
+	}
+	return l.add(Node{Op: Growth, Args: []*Node{a}, Factor: factor, Range: a.Range})
 }
 
 // Spread records the row that has a vertex's own value in every place.

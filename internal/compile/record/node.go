@@ -19,6 +19,7 @@ const (
 	Public    Op = iota // the value Plain
 	Input               // the private input Name
 	Within              // a, promised to be in Range
+	Growth              // a, promised to have earlier errors multiplied by at most Factor
 	RowSum              // Σ_j a[i][j]
 	ColumnSum           // Σ_j a[j][i]
 	Total               // Σ_j a[j], for every vertex
