@@ -85,6 +85,8 @@ func (l blind) reciprocal(a *Node) *Node {
 	switch {
 	case a.Kind == Public:
 		return l.fold(a, a, barrier.Reciprocal.Exactly)
+	case a.Span.IsZero():
+		return l.zero(a.Dims)
 	case a.Span.Gap == 0:
 		l.origin.Site.Refuse("a pool divides only by numbers that are 0 or above some positive floor, and these are anything in %v: "+
 			"divide by a count or a sum of weights, or promise a floor with Within", a.Span)

@@ -1,6 +1,7 @@
 package bound
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
@@ -26,6 +27,8 @@ type part struct {
 	zero, other float64
 }
 
+func (p part) value() float64 { return times(p.source.total, max(p.zero, p.other)) }
+
 // A mass bounds a sum over vertices. It keeps its parts apart so that what a vertex
 // sends along its arcs, and what it gives to a total for want of arcs, count once.
 type mass struct {
@@ -39,7 +42,7 @@ const maxParts = 8
 func (m mass) value() float64 {
 	total := m.rest
 	for _, p := range m.parts {
-		total += times(p.source.total, max(p.zero, p.other))
+		total += p.value()
 	}
 	return total
 }
@@ -61,8 +64,9 @@ func (m mass) plus(n mass) mass {
 			sum.parts = append(sum.parts, p)
 		}
 	}
-	if len(sum.parts) > maxParts {
-		return mass{rest: sum.value()}
+	if len(sum.parts) > maxParts { // the smallest are given up
+		slices.SortStableFunc(sum.parts, func(p, q part) int { return cmp.Compare(q.value(), p.value()) })
+		sum = mass{sum.parts[:maxParts], mass{sum.parts[maxParts:], sum.rest}.value()}
 	}
 	return sum
 }
