@@ -4,6 +4,10 @@ package kernel
 
 const hasAVX512 = false
 
+var paths = []path{portable}
+
+type doubleTables struct{}
+
 func add(m *Modulus, out, a, b []uint64)                   { addGo(m, out, a, b) }
 func scale(m *Modulus, out, a []uint64, k uint64)          { scaleGo(m, out, a, k) }
 func scaleDifference(m *Modulus, out, a, b Limb, k uint64) { scaleDifferenceGo(m, out, a, b, k) }

@@ -46,7 +46,7 @@ var testModuli = sync.OnceValue(func() map[int][]*Modulus {
 	return moduli
 })
 
-// eachKernel runs a test with the processor's kernels, and with the portable ones.
+// eachKernel runs a test on every path that the processor has.
 func eachKernel(t *testing.T, test func(t *testing.T, m *Modulus)) {
 	t.Helper()
 	run := func(t *testing.T) {
@@ -54,11 +54,11 @@ func eachKernel(t *testing.T, test func(t *testing.T, m *Modulus)) {
 			t.Run(fmt.Sprintf("degree=%d/gap=%d", m.ring.degree, m.gap), func(t *testing.T) { test(t, m) })
 		}
 	}
-	if accelerated() {
+	for _, p := range paths {
+		restore := use(p)
 		t.Run(Name(), run)
+		restore()
 	}
-	defer UsePortable()()
-	t.Run(Name(), run)
 }
 
 func newLimb(m *Modulus) Limb { return make(Limb, m.ring.degree) }
@@ -443,9 +443,9 @@ func benchmarkKernels(b *testing.B, m *Modulus) {
 			})
 		}
 	}
-	if accelerated() {
+	for _, p := range paths {
+		restore := use(p)
 		b.Run(Name(), run)
+		restore()
 	}
-	defer UsePortable()()
-	b.Run(Name(), run)
 }

@@ -17,8 +17,9 @@ type Modulus struct {
 	ring    *Ring
 	lattigo *ring.SubRing
 	powers  *powerTable
-	// The assembly's tables, which are nil on a processor that cannot use them.
+	// The tables for AVX-512, which are nil on a processor that cannot use them.
 	forward, inverse *transformTable
+	doubles          doubleTables
 }
 
 // NewModulus prepares a prime, given as Lattigo's form of r modulo that prime.

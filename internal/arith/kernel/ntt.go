@@ -1,5 +1,7 @@
 package kernel
 
+import "slices"
+
 // NTT sets out to the values of the polynomial with coefficients a, in
 // Lattigo's order.
 func (m *Modulus) NTT(out, a Limb) { m.LiftNTT(out, a, m, m.q) }
@@ -32,26 +34,28 @@ type transformTable struct {
 	twist, twistQuotient uint64
 }
 
-// newTransformTable converts Lattigo's roots, which are multiplied by 2^64 and
-// are for a ring of twice the degree, of which this one uses the left half.
 func (m *Modulus) newTransformTable(lattigo []uint64, scale uint64) *transformTable {
-	degree := m.ring.degree
-	t := &transformTable{quotients: make([]uint64, degree), roots: make([]uint64, degree/lanes)}
-	plain := m.Inverse(m.Pow(2, 64))
-	set := func(i int, root uint64) {
+	roots, twist := m.plainRoots(lattigo, scale)
+	t := &transformTable{
+		quotients: make([]uint64, len(roots)), roots: slices.Clone(roots[:len(roots)/lanes]),
+		twist: twist, twistQuotient: m.quotient(twist, halfBits),
+	}
+	for i, root := range roots {
 		t.quotients[i] = m.quotient(root, halfBits)
-		if i < len(t.roots) {
-			t.roots[i] = root
-		}
 	}
-	for h := 1; h < degree; h *= 2 {
-		for i := range h {
-			set(h+i, m.Mul(lattigo[2*h+i], plain))
-		}
-	}
-	set(0, scale)
-	set(1, m.Mul(t.roots[1], scale))
-	t.twist = m.Mul(lattigo[1], plain)
-	t.twistQuotient = m.quotient(t.twist, halfBits)
 	return t
+}
+
+// plainRoots converts Lattigo's roots, which are multiplied by 2^64 and are for a
+// ring of twice the degree, of which this one uses the left half.
+func (m *Modulus) plainRoots(lattigo []uint64, scale uint64) (roots []uint64, twist uint64) {
+	roots = make([]uint64, m.ring.degree)
+	plain := m.Inverse(m.Pow(2, 64))
+	for h := 1; h < len(roots); h *= 2 {
+		for i := range h {
+			roots[h+i] = m.Mul(lattigo[2*h+i], plain)
+		}
+	}
+	roots[0], roots[1] = scale, m.Mul(roots[1], scale)
+	return roots, m.Mul(lattigo[1], plain)
 }

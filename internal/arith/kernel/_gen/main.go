@@ -1,8 +1,9 @@
-// Command _gen writes the AVX-512 assembly of package kernel. It is a module of
-// its own so that the project's users do not depend on avo.
+// Command _gen writes the assembly of package kernel: for AVX-512, or with -avx2
+// for AVX2. It is a module of its own so that the project's users do not depend on avo.
 package main
 
 import (
+	"flag"
 	"fmt"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -27,11 +28,17 @@ const (
 type vector = reg.VecVirtual
 
 func main() {
+	forAVX2 := flag.Bool("avx2", false, "write the AVX2 kernels")
+	flag.Parse()
 	ConstraintExpr("amd64,!purego")
-	pointwise()
-	transforms()
-	products()
-	streams()
+	if *forAVX2 {
+		avx2()
+	} else {
+		pointwise()
+		transforms()
+		products()
+		streams()
+	}
 	Generate()
 }
 

@@ -6,10 +6,11 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+const switchSignature = "func(out0, out1 *uint64, digits, key0, key1 *[]uint64, terms, bytes int, " +
+	"plus0, plus1 *uint64, times0, times1 uint64, source, target *uint16, q uint64)"
+
 func products() {
 	function("dotAVX512", "func(out *uint64, a, b *[]uint64, terms, bytes int, q uint64)", dot)
-	const switchSignature = "func(out0, out1 *uint64, digits, key0, key1 *[]uint64, terms, bytes int, " +
-		"plus0, plus1 *uint64, times0, times1 uint64, source, target *uint16, q uint64)"
 	function("keySwitchAVX512", switchSignature, func() { keySwitch(false) })
 	function("keySwitchOntoAVX512", switchSignature, func() { keySwitch(true) })
 	const signature = "func(parts, a0, a1, b0, b1 *uint64, strideA, strideB, terms int, source *uint16, ahead *uint64)"
