@@ -48,7 +48,7 @@ func sourcesOf(c *cobra.Command, graphs ...string) (all sources) {
 			all = all.with("the file of --"+name, f.Value.String())
 		}
 	}
-	return all
+	return append(all, privateFiles(c)...)
 }
 
 func (all sources) with(role, path string) sources {

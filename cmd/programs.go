@@ -67,6 +67,9 @@ func forEachProgram(parent *cobra.Command, programs []pregel.Definition, args co
 				// The body is shown the parent, whose flags are all the command's own.
 				parent.SetContext(c.Context())
 				parent.Flags().AddFlagSet(parent.PersistentFlags())
+				if err := readPrivateFiles(parent, chosen.flags); err != nil {
+					return err
+				}
 				return body(parent, chosen, args)
 			}),
 		}
@@ -76,6 +79,7 @@ func forEachProgram(parent *cobra.Command, programs []pregel.Definition, args co
 			}
 		}
 		addFlags(sub.Flags(), chosen.flags)
+		addFileFlags(sub.Flags(), chosen.flags, parent.PersistentFlags())
 		parent.AddCommand(sub)
 		names = append(names, def.Name)
 	}
@@ -117,6 +121,7 @@ func programsCommand(programs []pregel.Definition) *cobra.Command {
 				def.New(pregel.Flags{FlagSet: own})
 				shown := pflag.NewFlagSet(def.Name, pflag.ContinueOnError)
 				addFlags(shown, own)
+				addFileFlags(shown, own, c.PersistentFlags())
 				fmt.Fprintf(&list, "%-13s %s\n%s\n", def.Name, def.Summary, shown.FlagUsages())
 			}
 			_, err = fmt.Fprint(c.OutOrStdout(), strings.TrimSuffix(list.String(), "\n"))

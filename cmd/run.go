@@ -196,6 +196,11 @@ func (j *job) finish(c *cobra.Command, result *enc.Result, g *graph.Graph) error
 	j.warn(c, opaque.Open(result).Roster.Ambiguities(opaque.OpenAll(j.inputs)))
 	j.warn(c, result.Warnings())
 	j.phases.describe(&j.summary)
+	for _, in := range opaque.OpenAll(j.inputs) {
+		for _, note := range in.Notes {
+			j.summary.add("note", "%s", note)
+		}
+	}
 	for _, note := range result.Notes() {
 		j.summary.add("note", "%s", note)
 	}

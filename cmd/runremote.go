@@ -151,11 +151,8 @@ func keepPrivate(chosen choice, own []pregel.Definition) error {
 	}
 	known := choose(own[at]).flags
 	for _, setting := range chosen.program.(*standIn).settings {
-		name, _, _ := strings.Cut(setting, "=")
-		if f := known.Lookup(name); f != nil {
-			if _, private := f.Value.(*flags.Private); private {
-				return fmt.Errorf("the server would see --%s, which %s keeps private: nothing was sent; ask its operator why", name, chosen.name)
-			}
+		if name, _, _ := strings.Cut(setting, "="); keepsPrivate(known, name) {
+			return fmt.Errorf("the server would see --%s, which %s keeps private: nothing was sent; ask its operator why", name, chosen.name)
 		}
 	}
 	return nil

@@ -23,7 +23,7 @@ func refuseReading(c *cobra.Command) (err error) {
 	var scratch cobra.Command
 	new(reading).register(&scratch)
 	scratch.PersistentFlags().VisitAll(func(f *pflag.Flag) {
-		if c.Flags().Changed(f.Name) {
+		if c.Flags().Changed(f.Name) && (f.Name != "encoding" || len(privateFiles(c)) == 0) {
 			err = usagef("--%s is fixed once a graph is encrypted: give it to 'cryptgraph encrypt'", f.Name)
 		}
 	})

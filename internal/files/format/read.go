@@ -54,6 +54,15 @@ func ReadVertices(r io.Reader, encoding string, v table.VertexReader) error {
 	})
 }
 
+// ReadInput reads the file of a private input, in any of the same forms.
+func ReadInput(r io.Reader, encoding string, in *table.Input) error {
+	return open(r, "", listing.Options{Encoding: encoding}, &in.Remarks, readers{
+		text:     func(text *bufio.Reader, _ string) error { return in.Text(text) },
+		workbook: in.Workbook,
+		columns:  in.Columns,
+	})
+}
+
 func readText(l *listing.Listing, in *bufio.Reader, name string, o listing.Options) (err error) {
 	start, _ := in.Peek(text.HeadSize)
 	head := string(start)

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 
+	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/owner/flags"
 	"github.com/cryptgraph/cryptgraph/outsource"
 	"github.com/cryptgraph/cryptgraph/vertex"
@@ -16,7 +17,8 @@ func Inputs(set *flag.FlagSet) (inputs []outsource.Input, err error) {
 		switch p, ok := f.Value.(*flags.Private); {
 		case !ok:
 		case p.Values() != nil:
-			inputs = append(inputs, outsource.Scores(f.Name, p.Values()))
+			in := p.Input(f.Name)
+			inputs = append(inputs, *opaque.Wrap[outsource.Input](&in))
 		case p.Required() && err == nil:
 			err = fmt.Errorf("--%s is required: %s", f.Name, f.Usage)
 		}

@@ -6,8 +6,11 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
+
+	"github.com/cryptgraph/cryptgraph/internal/owner/roster"
 )
 
 // UntilDone is the flag with which the owner allows a halt on an encrypted condition.
@@ -29,7 +32,11 @@ type Private struct {
 	// Given is told when the flag is set. If it is nil, the flag is required.
 	Given *bool
 
-	scores map[string]float64
+	scores  map[string]float64
+	origins map[string]roster.Origin
+
+	files, notes []string
+	doubts       []roster.Doubt
 }
 
 // String returns nothing, so that no help text or log can show the value.
@@ -59,11 +66,9 @@ func (p *Private) Set(text string) error {
 		if items, err = reader.Read(); err != nil {
 			return errors.New("give one or more vertices, separated by commas")
 		}
-	} else if p.scores != nil {
-		return errors.New("give one vertex only")
-	}
-	if p.scores == nil {
-		p.scores = map[string]float64{}
+		if _, err := reader.Read(); err == nil { // as from "$(cat list)"
+			return errors.New("give the vertices on one line, separated by commas, or in a file to the flag that ends in " + FileSuffix)
+		}
 	}
 	for _, item := range items {
 		score := 1.0
@@ -73,12 +78,40 @@ func (p *Private) Set(text string) error {
 			if score, err = strconv.ParseFloat(item[at+1:], 64); at < 0 || err != nil {
 				return fmt.Errorf("%q has no score: write VERTEX=NUMBER", item)
 			}
+			if math.IsNaN(score) || math.IsInf(score, 0) {
+				return fmt.Errorf("the score in %q is not a finite number", item)
+			}
 			item = item[:at]
 		}
-		p.scores[item] = score
+		if err := p.Add(item, score, roster.Origin{Where: "the flag"}); err != nil {
+			return err
+		}
 	}
 	p.MarkGiven()
 	return nil
+}
+
+// Add adds one vertex, from the flag or from a file.
+func (p *Private) Add(vertex string, score float64, at roster.Origin) error {
+	switch first, twice := p.origins[vertex]; {
+	case twice:
+		return at.Twice(vertex, first)
+	case p.scores == nil:
+		p.scores, p.origins = map[string]float64{}, map[string]roster.Origin{}
+	case p.Kind == Vertex && at.Line == 0:
+		return errors.New("give one vertex only")
+	case p.Kind == Vertex:
+		return fmt.Errorf("%v: %q is a second vertex: give one vertex only", at, vertex)
+	}
+	p.scores[vertex], p.origins[vertex] = score, at
+	return nil
+}
+
+// Input returns what was given, as the input of this name.
+func (p *Private) Input(name string) roster.Input {
+	in := roster.NewInput(name, p.scores).Typed(p.origins, p.doubts)
+	in.Notes = p.notes
+	return in
 }
 
 // Values returns the number of each vertex that was given, or nil if the flag is not set.

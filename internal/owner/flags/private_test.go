@@ -12,9 +12,14 @@ func TestPrivateSyntax(t *testing.T) {
 		want map[string]float64 // nil for an error
 	}{
 		{Vertex, "Du Bois, W.", map[string]float64{"Du Bois, W.": 1}},
-		{Vertices, `a, "Du Bois, W.",a`, map[string]float64{"a": 1, "Du Bois, W.": 1}},
+		{Vertices, `a, "Du Bois, W."`, map[string]float64{"a": 1, "Du Bois, W.": 1}},
 		{Vertices, "", nil},
 		{Scores, "a=b=2,c=-0.5", map[string]float64{"a=b": 2, "c": -0.5}},
+		{Vertices, "a,b,a", nil},
+		{Vertices, "a\nb", nil},
+		{Scores, "a=1,a=1", nil},
+		{Scores, "a=NaN", nil},
+		{Scores, "a=-Inf", nil},
 		{Scores, "7", nil},
 		{Scores, "a=x", nil},
 	} {

@@ -16,10 +16,17 @@ import (
 // NewInput, before there is a run. Using one takes the same steps whatever it holds.
 type Input struct {
 	Name string
+	// Notes are what was assumed in reading it from a file.
+	Notes []string
 
 	vertices []string // sorted
 	entries  []entry  // for each of them
 	digest   [sha256.Size]byte
+
+	// These are set if a user typed it.
+	origins   []Origin // for each vertex
+	doubts    []Doubt
+	doubtKeys [MaxDoubts]key
 }
 
 type entry struct {
@@ -65,7 +72,7 @@ func (r *Roster) Input(inputs []Input, name string, declared interval.Range) ([]
 	if given == nil {
 		return nil, fmt.Errorf("the program needs the private input %q, which the owner has not given: pass it with outsource.Vertices or outsource.Scores", name)
 	}
-	xs, err := r.scatter(given)
+	xs, entries, err := r.scatter(given)
 	if err != nil {
 		return nil, fmt.Errorf("input %q: %w", name, err)
 	}
@@ -75,7 +82,7 @@ func (r *Roster) Input(inputs []Input, name string, declared interval.Range) ([]
 			if declared.Whole {
 				what = "whole numbers"
 			}
-			return nil, fmt.Errorf("input %q is %g at vertex %q: the program takes %s in %v", name, x, r.IDs[i], what, declared)
+			return nil, given.blame(entries[i], fmt.Errorf("input %q is %g at vertex %q: the program takes %s in %v", name, x, r.IDs[i], what, declared))
 		}
 	}
 	return xs, nil
@@ -83,8 +90,14 @@ func (r *Roster) Input(inputs []Input, name string, declared interval.Range) ([]
 
 // scatter puts each score at its vertex. It looks up as many names as any valid
 // input can have: the input's own come last, after others whose score is 0.
-func (r *Roster) scatter(in *Input) ([]float64, error) {
+// It also returns the entry that each vertex has, or a negative number.
+func (r *Roster) scatter(in *Input) (xs []float64, from []int, err error) {
 	x := r.index()
+	for i, k := range in.doubtKeys {
+		if _, ok := x.places[k]; ok && i < len(in.doubts) {
+			return nil, nil, in.doubts[i].Err
+		}
+	}
 	entries := make([]entry, max(len(x.keys), len(in.entries)))
 	for i, k := range x.keys {
 		entries[i].key = k
@@ -92,14 +105,20 @@ func (r *Roster) scatter(in *Input) ([]float64, error) {
 	padding := len(entries) - len(in.entries)
 	copy(entries[padding:], in.entries)
 
-	xs := make([]float64, len(r.IDs))
+	xs, from = make([]float64, len(r.IDs)), slices.Repeat([]int{-1}, len(r.IDs))
 	for i, e := range entries {
 		p, ok := x.places[e.key]
 		if (!ok || p.shared) && i >= padding {
 			_, err := r.Find(in.vertices[i-padding])
-			return nil, err
+			if !ok && in.origins != nil && in.origins[i-padding].Advice != "" {
+				err = fmt.Errorf("%w; %s", err, in.origins[i-padding].Advice)
+			}
+			return nil, nil, in.blame(i-padding, err)
 		}
-		xs[p.vertex] = e.score
+		if first := from[p.vertex]; first >= 0 && in.origins != nil {
+			return nil, nil, in.origins[i-padding].Twice(r.IDs[p.vertex], in.origins[first])
+		}
+		xs[p.vertex], from[p.vertex] = e.score, i-padding
 	}
-	return xs, nil
+	return xs, from, nil
 }
