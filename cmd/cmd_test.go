@@ -18,6 +18,7 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){
 		"cryptgraph": func() { cmd.Main() },
 		"extended":   func() { cmd.Main(pregel.Definition{Name: "boost", Summary: "Degree plus a bonus", New: newBoost}) },
+		"clashing":   func() { cmd.Main(pregel.Definition{Name: "boost", New: newClash}) },
 		"slipping":   func() { cmd.Main(pregel.Definition{Name: "slip", New: newSlip}) },
 	})
 }
@@ -28,6 +29,14 @@ type boost struct{ top int }
 func newBoost(f pregel.Flags) vertex.Program {
 	b := &boost{}
 	f.IntVar(&b.top, "top", 9, "greatest bonus")
+	f.Scores(nil, "bonus", "what to add at some vertices")
+	return b
+}
+
+// newClash has a flag of its own with the name that the file of --bonus would take.
+func newClash(f pregel.Flags) vertex.Program {
+	b := &boost{}
+	f.IntVar(&b.top, "bonus-file", 9, "greatest bonus")
 	f.Scores(nil, "bonus", "what to add at some vertices")
 	return b
 }

@@ -142,9 +142,13 @@ func TestCloudCannotTellGraphsApart(t *testing.T) {
 	}
 
 	lines := []string{"upload GRAPH.cgraph", "run pagerank GRAPH --key key --iterations 2 --use-weights --seeds PREFIX000,PREFIX001"}
+	for name, rows := range map[string]string{"a": "PREFIX000,1\n", "b": "vertex,score\nPREFIX003,0.5\nPREFIX007,0.25\n"} {
+		s.check(os.WriteFile(s.path(prefixes[name]+".csv"), []byte(strings.ReplaceAll(rows, "PREFIX", prefixes[name])), 0o600))
+	}
 	settings := map[string]string{
 		"pagerank": "--iterations 3", "communities": "--iterations 2", "components": "--hops 3",
 		"bfs": "--hops 3 --source PREFIX000", "sssp": "--hops 1 --source PREFIX000",
+		"risk": "--iterations 1 --scores-file PREFIX.csv",
 	}
 	for _, def := range shipped.Programs() {
 		lines = append(lines, fmt.Sprintf("run %s GRAPH --key key %s", def.Name, settings[def.Name]))
@@ -208,6 +212,7 @@ func TestProgramsComeFromTheServer(t *testing.T) {
 		{Name: "bfs", New: func(f pregel.Flags) vertex.Program {
 			f.Int("depth", 0, "")
 			f.String("source", "", "")
+			f.String("source-file", "", "")
 			return programs.Degree{Direction: "in"}
 		}},
 	}})
@@ -226,8 +231,12 @@ func TestProgramsComeFromTheServer(t *testing.T) {
 	const owner = " --key key --server " + siteAccess
 	s.wantColumn(s.run(fmt.Sprintf("run relay g --factor 3 --scores v%03d=2.5", arcs[0].From)+owner), want)
 	s.wantColumn(s.run("run bfs g --depth 2"+owner), conformance.Degree(siteGraph, "in"))
-	if p := s.start("run bfs g --source v007" + owner); p.status() != 1 || !strings.Contains(p.stderr.String(), "keeps private") {
-		t.Errorf("a private flag that the server made public gives status %d: %s", p.status(), &p.stderr)
+	s.check(os.WriteFile(s.path("v0.csv"), fmt.Appendf(nil, "v%03d;2,5\n", arcs[0].From), 0o600))
+	s.wantColumn(s.run("run relay g --factor 3 --scores-file v0.csv"+owner), want)
+	for _, private := range []string{"--source v007", "--source-file v0.csv"} {
+		if p := s.start("run bfs g " + private + owner); p.status() != 1 || !strings.Contains(p.stderr.String(), "keeps private") {
+			t.Errorf("%s, which the server made public, gives status %d: %s", private, p.status(), &p.stderr)
+		}
 	}
 	stop()
 	if s.check(<-served); strings.Contains(log.String(), "v0") {

@@ -19,7 +19,8 @@ type Definition struct {
 
 // Flags are the flags of a program. Those of the embedded FlagSet are public:
 // the cloud sees their values. The methods below declare private inputs, whose
-// values stay with the owner.
+// values stay with the owner. For each such flag --X the command also offers
+// --X-file, which reads it from a file, unless the program has a flag of that name.
 //
 // A boolean flag named until-done also gives the owner's leave to halt on an
 // encrypted condition. The names help and server are taken. Any other flag of

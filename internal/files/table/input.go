@@ -112,7 +112,7 @@ func (in *Input) read(t *table) error {
 			return listing.ErrTooManyVertices
 		}
 		r.cells = t.withoutRemark(r.cells)
-		if total = ""; c.headed && isTotal(r.cell(0)) && (c.name == 0 || r.cell(c.name) == "") {
+		if total = ""; (c.headed || in.Scored) && isTotal(r.cell(0)) && (c.name == 0 || r.cell(c.name) == "") {
 			total = r.cell(0)
 		}
 		records = append(records, record{r.cell(c.name), r.cell(c.part), r.cell(c.score), r.line})

@@ -16,7 +16,7 @@ type inputLayout struct {
 	headed            bool
 }
 
-var scoreWords = wordSet("score scores")
+var scoreWords, valueWords = wordSet("score scores"), wordSet("risk value")
 
 // early returns the rows among which a header is looked for.
 func (t *table) early() []row { return t.sample[:min(len(t.sample), maxTitleRows)] }
@@ -70,10 +70,10 @@ func (in *Input) findHeader(t *table) int {
 		return -1 // a vertex may be called source
 	}
 	for at, r := range early {
-		// A title is narrower than a table, unless blanks divide it.
 		if in.isHeader(r.cells) && (r.filled() > 1 || !in.Scored || r.cell(0) == "") {
 			return at
 		}
+		// A title has one cell, unless blanks divide it.
 		if r.filled() > 1 && (t.delimiter != text.Blanks || r.filled() == 2 && isScoreLike(r.cell(1))) {
 			break
 		}
@@ -86,7 +86,10 @@ func (in *Input) findHeader(t *table) int {
 	}
 	// Other headings are known by the numbers below them. Those of pandas are "" and 0.
 	at := slices.IndexFunc(early, func(r row) bool { return r.span() > 1 })
-	if at >= 0 && at+1 < len(t.sample) && (!slices.ContainsFunc(early[at].cells, isScoreLike) && early[at].filled() > 1 || slices.Equal(early[at].cells, []string{"", "0"})) {
+	if at < 0 || at+1 == len(t.sample) {
+		return -1
+	}
+	if r := early[at]; r.filled() > 1 && !slices.ContainsFunc(r.cells, isScoreLike) || slices.Equal(r.cells, []string{"", "0"}) {
 		return at
 	}
 	return -1
@@ -96,49 +99,57 @@ func (in *Input) findHeader(t *table) int {
 func (in *Input) layOut(t *table) (inputLayout, error) {
 	at := in.findHeader(t)
 	if at < 0 {
-		// A sheet may have a margin.
-		margin := text.MaxColumns
-		for _, r := range t.sample {
-			margin = min(margin, slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" }))
-		}
-		if in.Scored {
-			if slices.ContainsFunc(t.sample, func(r row) bool { return r.span() > margin+1 }) || margin == 0 {
-				return inputLayout{name: margin, part: -1, score: margin + 1, width: margin + 2}, nil
-			}
-			return inputLayout{name: margin - 1, part: -1, score: margin, width: margin + 1}, nil
-		}
-		return inputLayout{name: margin, part: -1, score: -1, width: margin + 1}, nil
+		return in.bare(t.sample), nil
 	}
 	title, header := t.sample[:at], t.sample[at]
-	if t.hasRowNamesAfter(at) {
+	if t.sample = t.sample[at+1:]; len(t.sample) == 0 {
+		return inputLayout{}, errNoVertices
+	}
+	if t.hasRowNames(header) {
 		header.cells = append([]string{""}, header.cells...)
 	}
-	t.sample = t.sample[at+1:]
 	c, err := in.columns(header.cells, t.sample)
 	if err != nil {
 		return c, text.AtLine(header.line, err)
 	}
-	const advice = "if it is that vertex, start the file with a header that is no vertex's name, such as id; otherwise remove the line"
+
+	advice := "if it is that vertex, start the file with a header that is no vertex's name, such as id; otherwise remove the line"
+	if in.Scored {
+		advice = "if it is that vertex, give it a number; otherwise remove the line, or make it vertex,score"
+	}
 	for _, r := range title {
-		in.Skipped = append(in.Skipped, Skipped{r.cells[slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })], r.line, "a title", advice})
+		in.Skipped = append(in.Skipped, Skipped{r.cells[r.margin()], r.line, "a title", advice})
 	}
 	if len(title) > 0 {
 		in.Notef("all above line %d was skipped as a title", header.line)
 	}
-	// Two usual headings leave no doubt.
-	if sure := t.typed || header.filled() > 1 && in.isHeader(header.cells) && (!in.Scored || hasWord(header.cell(c.score), scoreWords)); !sure && header.cell(c.name) != "" {
+	usual := header.filled() > 1 && in.isHeader(header.cells) && (!in.Scored || hasWord(header.cell(c.score), scoreWords))
+	if !usual && !t.typed && header.cell(c.name) != "" {
 		in.Skipped = append(in.Skipped, Skipped{header.cell(c.name), header.line, "a header", advice})
 	}
-	if l := (&layout{header: header.cells}); in.Scored && header.filled() > 2 {
+	if l := (&layout{header: header.cells}); in.Scored && (!usual || header.filled() > 2) {
 		in.Notef("%s holds the vertices, and %s their scores", l.describe(c.name), l.describe(c.score))
-	} else if !in.Scored && header.filled() > 1 {
-		in.Notef("%s holds the vertices, and every row counts", l.describe(c.name))
+	} else if !in.Scored && (header.filled() > 1 || !in.isHeader(header.cells)) {
+		in.Notef("%s holds the vertices, and every row below the header counts", l.describe(c.name))
 	}
 	return c, nil
 }
 
-func (t *table) hasRowNamesAfter(header int) bool {
-	return (&table{delimiter: t.delimiter, sample: t.sample[header:]}).hasRowNamesBelow(t.sample[header])
+// margin counts the empty cells at the start of a row that holds something.
+func (r row) margin() int {
+	return slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })
+}
+
+// bare lays out a table without a header, which in a sheet may have a margin.
+func (in *Input) bare(rows []row) inputLayout {
+	name := rows[0].margin()
+	for _, r := range rows {
+		name = min(name, r.margin())
+	}
+	if in.Scored {
+		return inputLayout{name: name, part: -1, score: name + 1, width: name + 2}
+	}
+	return inputLayout{name: name, part: -1, score: -1, width: name + 1}
 }
 
 // columns goes by the headings, and refuses to guess between two columns.
@@ -147,46 +158,52 @@ func (in *Input) columns(header []string, rows []row) (inputLayout, error) {
 		return inputLayout{}, errors.New("this is a table of edges; name a file with a row for each vertex")
 	}
 	c := inputLayout{name: idColumn(header), part: findColumn(header, "part"), score: -1, width: row{cells: header}.span(), headed: true}
-	// where returns the columns that are not yet taken, and whose heading passes.
-	where := func(test func(column int) bool) []int {
-		return slices.DeleteFunc(firstColumns(c.width), func(at int) bool { return at == c.name || at == c.part || at == c.score || !test(at) })
+	// best returns the free columns that pass the first test that any passes.
+	best := func(tests ...func(column int) bool) (columns []int) {
+		for i := 0; i < len(tests) && len(columns) == 0; i++ {
+			columns = slices.DeleteFunc(firstColumns(c.width), func(at int) bool { return at == c.name || at == c.part || at == c.score || !tests[i](at) })
+		}
+		return columns
 	}
 	named := func(at int) bool { return in.namedColumn(header[at:at+1]) == 0 }
-	headed := func(at int) bool { return header[at] != "" && !strings.HasPrefix(header[at], "Unnamed: ") }
-	if !in.Scored && c.name < 0 {
-		c.name = in.namedColumn(header)
+	has := func(set map[string]bool) func(int) bool {
+		return func(at int) bool { return hasWord(header[at], set) }
 	}
-	scores := where(named)
-	if len(scores) == 0 {
-		scores = where(func(at int) bool {
-			return hasWord(header[at], scoreWords) || !in.Scored && hasWord(header[at], weightWords)
-		})
+	// The index of pandas or R has no heading.
+	headed := func(at int) bool { return header[at] != "" && !strings.HasPrefix(header[at], "Unnamed: ") }
+	numeric := func(at int) bool {
+		return headed(at) && at != labelColumn(header, c.name) && slices.ContainsFunc(rows, func(r row) bool { return text.IsNumber(withoutPercent(r.cell(at))) })
+	}
+
+	var scores []int
+	if in.Scored {
+		scores = best(named, has(scoreWords), has(valueWords))
+	} else {
+		if c.name < 0 {
+			c.name = in.namedColumn(header)
+		}
+		scores = best(named, has(scoreWords), has(weightWords))
 	}
 	if len(scores) > 0 {
 		c.score = scores[0]
 	}
 	if c.name < 0 {
-		// The index of pandas has no heading, and holds the names if nothing else can.
-		others := where(headed)
-		if in.Scored && c.score < 0 && len(others) > 0 {
-			others = others[:len(others)-1]
+		// Where the headings say nothing, the scores come last.
+		last := -1
+		if in.Scored && c.score < 0 {
+			last = c.width - 1
 		}
-		if len(others) == 0 {
-			others = where(func(at int) bool { return !headed(at) && len(rows) > 0 && rows[0].cell(at) != "" })
-		}
-		if len(others) != 1 && len(rows) > 0 {
+		names := best(func(at int) bool { return isNoun(header[at]) }, func(at int) bool { return headed(at) && at != last },
+			func(at int) bool { return at != last && rows[0].cell(at) != "" })
+		if len(names) != 1 {
 			return c, errors.New("it is not clear which column holds the vertices; head it vertex")
 		}
-		c.name = append(others, 0)[0]
+		c.name = names[0]
 	}
 	if in.Scored && len(scores) == 0 {
-		if scores = where(headed); len(scores) > 1 {
-			scores = where(func(at int) bool {
-				numbers, _ := tally(rows, at)
-				return headed(at) && numbers > 0 && at != labelColumn(header, c.name)
-			})
+		if scores = best(numeric, headed); len(scores) > 0 {
+			c.score = scores[0]
 		}
-		c.score = append(scores, -1)[0]
 	}
 	if len(scores) > 1 || in.Scored && len(scores) == 0 {
 		return c, errors.New("it is not clear which column holds the scores; head just that one score")

@@ -3,6 +3,10 @@ package roster
 import (
 	"fmt"
 	"hash/maphash"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // A key stands for a name. It has one size, so that looking it up takes one
@@ -76,6 +80,9 @@ func (r *Roster) withPart(vertex int) string {
 func (r *Roster) Find(name string) (int, error) {
 	switch p, ok := r.index().places[keyOf(name)]; {
 	case !ok:
+		if at := slices.IndexFunc(r.IDs, looksLike(name)); at >= 0 {
+			return 0, fmt.Errorf("the graph has no vertex %+q, though it has %+q: spell it as the graph's file does", name, r.IDs[at])
+		}
 		return 0, fmt.Errorf("the graph has no vertex %q: give an identifier from its file, such as %q", name, r.IDs[0])
 	case !p.shared:
 		return p.vertex, nil
@@ -84,6 +91,14 @@ func (r *Roster) Find(name string) (int, error) {
 	default:
 		return 0, fmt.Errorf("more than one vertex has the label %q: give its identifier", name)
 	}
+}
+
+// looksLike returns a test for the names that differ from one only in case, in
+// spaces, in how accents are encoded, or by the apostrophe of a spreadsheet.
+func looksLike(name string) func(string) bool {
+	plain := func(s string) string { return strings.Trim(norm.NFKC.String(s), " '") }
+	name = plain(name)
+	return func(other string) bool { return strings.EqualFold(plain(other), name) }
 }
 
 // Names returns a different name for each vertex: its identifier, after 1: or
