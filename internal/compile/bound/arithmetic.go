@@ -60,11 +60,26 @@ func (r *Rules) Mul(a, b *Bound) *Bound {
 	for i := range c.errors {
 		x, y := a.errors[i], b.errors[i]
 		e := x.product(a.largest(), y, b.largest())
+		// One factor's size may say more than its relative error, and the other's not.
+		for _, other := range []deviation{r.beside(a, x, b, y), r.beside(b, y, a, x)} {
+			if 4*other.absolute < e.absolute {
+				e = other
+			}
+		}
 		e.size = r.add(r.mul(x.size, b.value), r.mul(a.value, y.size), r.mul(x.size, y.size),
 			r.flat(a.padding()*r.floor(y.size)+b.padding()*r.floor(x.size)))
 		c.errors[i] = e
 	}
 	return c
+}
+
+// beside returns the relative and absolute error of a·b from the size of a's error x, and
+// the relative part of b's error y.
+func (r *Rules) beside(a *Bound, x deviation, b *Bound, y deviation) deviation {
+	return deviation{
+		relative: y.relative,
+		absolute: r.mul(x.size, b.value).peak()*(1+y.relative) + times(y.absolute, a.largest()+x.peak()),
+	}
 }
 
 // padding bounds the padding, whose product with another's noise a later total adds up.
@@ -97,21 +112,18 @@ func (r *Rules) Spread(a *Bound) *Bound {
 // Those beyond sum.From are padding.
 func (r *Rules) Dot(m, x *Bound, terms float64, sum accuracy.Sum) *Bound {
 	each := m.span().Mul(x.span())
-	c := r.Flat(each.Join(interval.Of(0)).Sum(int(terms)))
+	c := r.Flat(each.Join(interval.Of(0)).Sum(r.shape.Vertices))
 	c.earlier = max(m.earlier, x.earlier)
 	switch {
 	case sum.Over == accuracy.Everyone:
 		r.total(c, x, terms, sum)
 	case sum.From > 0:
 		r.messages(c, m, x, sum)
-	default: // of two matrices
-		for i := range c.errors {
-			a, b := m.errors[i].peak(), x.errors[i].peak()
-			c.errors[i].size = r.flat(terms * (times(a, x.largest()+b) + times(b, m.largest())))
-		}
+	default:
+		r.paths(c, m, x, terms, degree{over: sum.Over})
 	}
 	for i := range c.errors {
-		e := m.errors[i].product(m.largest(), x.errors[i], x.largest())
+		e := m.errors[i].product(m.largest(), x.shares(i), x.largest())
 		if e.size, e.absolute = c.errors[i].size, terms*e.absolute; !each.OneSign() || e.peak() <= e.absolute {
 			e.relative, e.absolute = 0, e.peak()
 		}
@@ -120,9 +132,24 @@ func (r *Rules) Dot(m, x *Bound, terms float64, sum accuracy.Sum) *Bound {
 	return c
 }
 
+// paths gives c the sizes of sums of products of two matrices' entries. If a degree is
+// named, they count paths that start and end with an arc of the vertex.
+func (r *Rules) paths(c, m, x *Bound, terms float64, own degree) {
+	for i := range c.errors {
+		a, b := m.errors[i].peak(), x.errors[i].peak()
+		each := times(a, x.largest()) + times(b, m.largest())
+		first := r.flat(r.vertices * each)
+		if own != noDegree {
+			first = whole(newBase(r.vertices, mass{rest: first.peak()}, first.sum()))
+			first[0].base.degree, first[0].base.perDegree = own, each
+		}
+		c.errors[i].size = r.add(first, r.flat(terms*times(a, b)))
+	}
+}
+
 // total gives c the sizes of the sum of x.
 func (r *Rules) total(c, x *Bound, terms float64, sum accuracy.Sum) {
-	everywhere := func(m mass) size { return whole(newBase(m, m.times(float64(sum.To)))) }
+	everywhere := func(m mass) size { return whole(newBase(r.vertices, m, m.times(float64(sum.To)))) }
 	c.value, c.padded = everywhere(x.value.sum()), true
 	// One part of a bipartite graph has only a piece of a total, and no share is taken of that.
 	if len(x.value) == 1 && x.value.free() && x.value[0].base != r.ones && x.span().Lo >= 0 && sum.From == sum.To {
@@ -145,7 +172,7 @@ func (r *Rules) messages(c, m, x *Bound, sum accuracy.Sum) {
 	weight := m.largest()
 	received := func(s size) size {
 		peak := weight * min(float64(sum.From)*s.peak(), s.sum().value())
-		b := newBase(mass{rest: peak}, least(s.sent(out, float64(sum.To)*weight), mass{rest: float64(sum.To) * peak}))
+		b := newBase(r.vertices, mass{rest: peak}, s.sent(out, float64(sum.To)*weight))
 		b.degree, b.perDegree = in, s.peak()
 		return whole(b)
 	}

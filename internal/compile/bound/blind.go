@@ -27,14 +27,17 @@ func (r *Rules) Nonzero(x *Bound, off float64) *Bound {
 	return b
 }
 
-// Reciprocal returns the bound of 1/x, for an x that is 0 or from gap to hi.
-func (r *Rules) Reciprocal(x *Bound, gap, hi float64, f Fault) *Bound {
+// Reciprocal returns the bound of 1/x, for an x that is 0 or from gap to hi. If factor
+// is not nil, x is a whole multiple of it.
+func (r *Rules) Reciprocal(x, factor *Bound, gap, hi float64, f Fault) *Bound {
 	b := r.Opaque(x, interval.Between(0, 1/gap), 0)
 	floor := r.flat(max(f.AtZero, f.Absolute))
 	if x.multiple > 0 {
 		b.degree, b.spans = x.degree, [2]interval.Range{interval.Of(0), interval.Between(1/hi, 1/gap)}
 		b.value = size{{r.ones, x.degree, 0, 1 / gap, 1 / x.multiple}}
 		floor = size{{r.ones, x.degree, f.AtZero, f.Absolute, unknown}}
+	} else if factor != nil && factor.multiple > 0 {
+		b.value = size{{r.ones, factor.degree, 0, 1 / gap, 1 / factor.multiple}}
 	}
 	for i, e := range x.errors {
 		moved := min(e.peak()/gap, e.relative+e.absolute/gap)

@@ -26,7 +26,7 @@ type Rules struct {
 // For returns the rules for a shape, whose weights are not negative.
 func For(s shape.Shape) *Rules {
 	n := float64(s.Vertices)
-	return &Rules{shape: s, vertices: n, ones: newBase(mass{rest: 1}, mass{rest: n})}
+	return &Rules{shape: s, vertices: n, ones: newBase(n, mass{rest: 1}, mass{rest: n})}
 }
 
 // A Bound describes a vector or a matrix: its true values, and how far the encrypted
@@ -77,7 +77,7 @@ func (b *Bound) Length(entries int) float64 {
 func (r *Rules) Exact(span interval.Range) *Bound {
 	b := r.Flat(span)
 	if span.Lo != span.Hi {
-		b.value = whole(newBase(mass{rest: span.Bound()}, mass{rest: r.vertices * span.Bound()}))
+		b.value = whole(newBase(r.vertices, mass{rest: span.Bound()}, mass{rest: r.vertices * span.Bound()}))
 	}
 	return b
 }
@@ -94,7 +94,7 @@ func (r *Rules) Public(xs []float64) *Bound {
 	for _, x := range xs {
 		sum += math.Abs(x)
 	}
-	b.value = whole(newBase(mass{rest: b.span().Bound()}, mass{rest: sum}))
+	b.value = whole(newBase(r.vertices, mass{rest: b.span().Bound()}, mass{rest: sum}))
 	return b
 }
 
@@ -136,19 +136,25 @@ func (r *Rules) Within(a *Bound, span interval.Range) *Bound {
 	for i := range b.spans {
 		b.spans[i], _ = b.spans[i].Meet(interval.Range{Lo: span.Lo, Hi: span.Hi})
 	}
-	span = b.span()
-	b.value = r.clip(a.value, span.Bound())
-	for i, e := range b.errors {
-		if floor := max(span.Lo, -span.Hi); floor > 0 {
-			// Away from 0, any error is a share of the value.
-			e.relative, e.absolute = min(e.relative+e.absolute/floor, e.peak()/floor), 0
-		} else if e.peak() <= e.absolute {
-			e.relative, e.absolute = 0, e.peak()
-		}
+	b.value = r.clip(a.value, b.span().Bound())
+	for i := range b.errors {
+		e := b.shares(i)
 		e.size = r.tighten(e, b.value)
 		b.errors[i] = e
 	}
 	return &b
+}
+
+// shares returns one of b's errors, with as much of it relative as can be.
+func (b *Bound) shares(which int) deviation {
+	e := b.errors[which]
+	if floor := max(b.span().Lo, -b.span().Hi); floor > 0 {
+		// Away from 0, any error is a share of the value.
+		e.relative, e.absolute = min(e.relative+e.absolute/floor, e.peak()/floor), 0
+	} else if e.peak() <= e.absolute {
+		e.relative, e.absolute = 0, e.peak()
+	}
+	return e
 }
 
 // tighten returns the size of e, given that of the values.

@@ -3,6 +3,8 @@ package bound
 import (
 	"math"
 	"slices"
+
+	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
 )
 
 var unknown = math.Inf(1)
@@ -10,14 +12,16 @@ var unknown = math.Inf(1)
 // A base is a vector of magnitudes, with bounds on its largest entry and its sum.
 type base struct {
 	source    *source
+	entries   float64 // at most
 	peak, sum mass
 	// Each entry is at most perDegree times its vertex's degree, if one is named.
 	degree    degree
 	perDegree float64
 }
 
-func newBase(peak, sum mass) *base {
-	return &base{source: &source{sum.value()}, peak: least(peak, mass{rest: sum.value()}), sum: sum}
+func newBase(entries float64, peak, sum mass) *base {
+	sum = least(sum, mass{rest: entries * peak.value()})
+	return &base{source: &source{sum.value()}, entries: entries, peak: least(peak, mass{rest: sum.value()}), sum: sum}
 }
 
 // product returns the base of the entrywise product. A peak with parts is a total,
@@ -26,7 +30,7 @@ func (b *base) product(c *base) *base {
 	if len(c.peak.parts) > 0 {
 		b, c = c, b
 	}
-	return newBase(b.peak.times(c.peak.value()), least(b.peak.times(c.sum.value()), b.sum.times(c.peak.value())))
+	return newBase(b.entries, b.peak.times(c.peak.value()), least(b.peak.times(c.sum.value()), b.sum.times(c.peak.value())))
 }
 
 // A term is a base times a factor that depends on the vertex's degree. The factor is at
@@ -59,7 +63,8 @@ func (t term) sum() mass {
 	if t.degree.of == t.base.source { // shares of their own total
 		return least(weighed, mass{rest: t.share})
 	}
-	return weighed
+	zero, other := t.peaks()
+	return least(weighed, mass{rest: t.base.entries * max(zero, other)})
 }
 
 // A size bounds the magnitudes of a vector, entry by entry, as a sum of terms. That
@@ -67,10 +72,12 @@ func (t term) sum() mass {
 type size []term
 
 func (s size) peak() float64 {
-	var (
-		on          degree
-		zero, other float64
-	)
+	_, zero, other := s.peaks()
+	return max(zero, other)
+}
+
+// peaks bounds s where the first degree that it names is 0, and where that is not.
+func (s size) peaks() (on degree, zero, other float64) {
 	for _, t := range s {
 		z, o := t.peaks()
 		if on == noDegree {
@@ -81,12 +88,15 @@ func (s size) peak() float64 {
 		}
 		zero, other = zero+z, other+o
 	}
-	return max(zero, other)
+	return on, zero, other
 }
 
 func (s size) sum() (m mass) {
 	for _, t := range s {
 		m = m.plus(t.sum())
+	}
+	if len(s) > 1 {
+		m = least(m, mass{rest: s[0].base.entries * s.peak()})
 	}
 	return m
 }
@@ -123,18 +133,30 @@ func whole(b *base) size { return size{{b, noDegree, 1, 1, unknown}} }
 // joined returns s as a single term, with a source of its own.
 func (s size) joined() size {
 	if !s.free() {
-		return whole(newBase(mass{rest: s.peak()}, s.sum()))
+		return whole(newBase(s[0].base.entries, mass{rest: s.peak()}, s.sum()))
+	}
+	if len(s) == 0 {
+		return nil
 	}
 	var peak mass
 	perDegree := 0.0
 	for _, t := range s {
 		peak, perDegree = peak.plus(t.base.peak.times(t.other)), perDegree+times(t.base.perDegree, t.other)
 	}
-	b := newBase(peak, s.sum())
-	if len(s) > 0 && !slices.ContainsFunc(s, func(t term) bool { return t.base.degree != s[0].base.degree }) {
+	b := newBase(s[0].base.entries, peak, s.sum())
+	if !slices.ContainsFunc(s, func(t term) bool { return t.base.degree != s[0].base.degree }) {
 		b.degree, b.perDegree = s[0].base.degree, perDegree
 	}
 	return whole(b)
+}
+
+// shortened is joined, but keeps apart the vertices whose degree is 0.
+func (s size) shortened() size {
+	on, zero, other := s.peaks()
+	if zero == other || min(zero, other) == 0 {
+		return s.joined()
+	}
+	return size{{newBase(s[0].base.entries, mass{rest: 1}, s.sum().times(1/min(zero, other))), on, zero, other, unknown}}
 }
 
 // maxTerms is to a size what maxParts is to a mass.
@@ -169,7 +191,8 @@ func (r *Rules) add(sizes ...size) size {
 		free = free.joined()
 	}
 	if sum = append(sum, free...); len(sum) > maxTerms {
-		return append(sum.joined(), r.flat(r.floor(sum))...)
+		rest := slices.DeleteFunc(slices.Clone(sum), func(t term) bool { return t.base == r.ones })
+		return append(slices.DeleteFunc(sum, func(t term) bool { return t.base != r.ones }), rest.shortened()...)
 	}
 	return sum
 }
@@ -186,9 +209,11 @@ func (r *Rules) mul(a, b size) size {
 }
 
 func (r *Rules) mulTerms(s, t term) term {
-	if s.degree == noDegree {
+	// Of two degrees, that of a plane is the one that a send can cancel.
+	if s.degree.over < min(t.degree.over, accuracy.Stored) {
 		s, t = t, s
-	} else if t.degree != s.degree {
+	}
+	if t.degree != s.degree {
 		t = t.free()
 	}
 	p := term{s.base, s.degree, times(s.zero, t.zero), times(s.other, t.other), min(times(s.share, t.other), times(s.other, t.share))}
@@ -213,7 +238,7 @@ func (r *Rules) clip(s size, limit float64) size {
 		return r.flat(limit)
 	}
 	joined := s.joined()[0].base
-	b := newBase(mass{rest: limit}, least(joined.sum, mass{rest: r.vertices * limit}))
+	b := newBase(r.vertices, mass{rest: limit}, joined.sum)
 	b.degree, b.perDegree = joined.degree, joined.perDegree
 	return whole(b)
 }

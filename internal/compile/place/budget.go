@@ -15,6 +15,15 @@ const primeBits = 50
 // lets the owner rule out that a broken promise has wrapped round.
 func (b *budget) capacity(primes int) float64 { return float64(primeBits*primes-3) - b.reserved }
 
+// capacityFor is capacity for n. Primes go 50 bits at a time, so a fine value that filled
+// its own would lose nearly as many on the way to being opened.
+func (b *budget) capacityFor(n *node, primes int) float64 {
+	if n.weighted && b.fine > 0 {
+		return b.capacity(primes) - math.Mod(b.capacity(primes)-barrier.MostOpened+1, primeBits)
+	}
+	return b.capacity(primes)
+}
+
 // fits reports whether so many bits are safe at so many primes.
 func (b *budget) fits(bits float64, primes int) bool { return bits <= b.capacity(primes)+1 }
 
@@ -88,5 +97,5 @@ func (b *budget) floorBits(n *node) float64 {
 // toRead is what suits a value that only the owner will read.
 func (b *budget) toRead(n *node) want {
 	primes := max(b.readPrimes, b.primesFor(b.floorBits(n)))
-	return want{anyLayout: true, primes: primes, bits: b.capacity(primes), prefer: b.floorBits(n) + 20}
+	return want{anyLayout: true, primes: primes, bits: b.capacityFor(n, primes), prefer: b.floorBits(n) + 20}
 }

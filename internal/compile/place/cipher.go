@@ -54,9 +54,10 @@ func (c *cipher) times(factor float64) *cipher {
 	s.Scale = c.Scale.Over(scheme.NewScale(factor))
 	s.bound, s.pad, s.lanes = c.bound*f, c.pad*f, c.lanes*f
 	s.past = c.past.with(accuracy.Mul, known(accuracy.Estimate{Lo: factor, Hi: factor, Least: f, Norm: math.MaxFloat32 * f}))
-	// Each factor lengthens the exact scale, which must fit in a request.
+	// Each factor lengthens the exact scale, which must fit in a request. Two floats stand for a long one.
 	if len(s.Scale.Bytes()) > scheme.MaxScaleBytes/4 {
-		s.Scale, s.past = scheme.NewScale(s.Scale.Float()), s.past.skewed(0x1p-53)
+		near := scheme.NewScale(s.Scale.Float())
+		s.Scale, s.past = near.Minus(scheme.NewScale(near.Minus(s.Scale).Float())), s.past.skewed(0x1p-105)
 	}
 	return &s
 }

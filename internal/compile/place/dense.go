@@ -112,7 +112,7 @@ func (p dense) matrixVector(n *node, m *cipher, vector *node, w want) *cipher {
 	c, instr := sumsOf(n, m)
 	span := w.span * c.reach() / c.bound
 	vectorScale := func(primes int, matrixScale float64) float64 {
-		return math.Exp2(p.capacity(primes)) / span / matrixScale
+		return math.Exp2(p.capacityFor(n, primes)) / span / matrixScale
 	}
 
 	small := min(m.size(), math.Exp2(p.maskBits)/m.bound)
@@ -190,7 +190,12 @@ func (p dense) triangles(n *node) *cipher {
 	lanes := math.Sqrt(float64(p.slots / p.packing.Geometry.Block))
 	through := p.paths(x, y, p.padded(n.args[0].Dims.Cols)).noisy(lanes*p.noise.Rescale, pathScale)
 	unpacked := z.past.noisy(p.inputNoise(), z.Scale).noisy(p.maskNoise(), mask).noisy(p.noise.Rescale, zScale)
-	c.past = through.dot(unpacked, p.padded(n.args[2].Dims.Cols), accuracy.Sum{To: n.Dims.Rows}).noisy(p.foldNoise(0), c.Scale)
-	symmetric := x.reg.ID == y.reg.ID && z.reg.ID.Stored() && p.packing.Symmetric(shape.Plane(z.reg.ID))
+	sum := through.dot(unpacked, p.padded(n.args[2].Dims.Cols), accuracy.Sum{To: n.Dims.Rows})
+	mutual := z.reg.ID.Stored() && p.packing.Symmetric(shape.Plane(z.reg.ID))
+	if mutual && n.args[0] == n.args[2] && n.args[0].Kind == algebra.Plane {
+		sum.closes = accuracy.OverPlane(int(z.reg.ID), false)
+	}
+	c.past = sum.noisy(p.foldNoise(0), c.Scale)
+	symmetric := x.reg.ID == y.reg.ID && mutual
 	return p.emit(n, c, plan.Instr{Op: plan.ProductSums, Primes: p.maxPrimes, Scale: mask, Symmetric: symmetric}, x, y, z)
 }

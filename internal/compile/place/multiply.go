@@ -61,7 +61,7 @@ func (p *Placer) entrywiseProduct(n *node, w want) *cipher {
 		leastB = p.floorBits(b)
 	}
 	primes, budget := p.room(n, w, leastA+leastB)
-	budget = min(p.capacity(primes), max(budget+min(0, math.Log2(a.Bound()*b.Bound()/w.span)), leastA+leastB))
+	budget = min(p.capacityFor(n, primes), max(budget+min(0, math.Log2(a.Bound()*b.Bound()/w.span)), leastA+leastB))
 
 	// The noise of each factor is multiplied by the other, so both are given the
 	// bits of the wider. They get only a few more, so that the form that is

@@ -24,6 +24,8 @@ type past struct {
 	// worst is a pool's bound, once it is worked out, and growth its author's promise.
 	worst  *bound.Bound
 	growth float64
+	// closes names the plane whose arcs start and end the paths that a sum counts.
+	closes accuracy.Over
 }
 
 func noted(id int, r interval.Range) *past {

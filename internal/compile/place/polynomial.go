@@ -3,6 +3,7 @@ package place
 import (
 	"math"
 
+	"github.com/cryptgraph/cryptgraph/internal/compile/algebra"
 	"github.com/cryptgraph/cryptgraph/internal/compile/bound"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/interval"
@@ -64,9 +65,9 @@ type chain struct {
 	z, y    *wire // y is nil unless the reciprocal is wanted
 	// far bounds |z| where x is not 0, near |1 − z| where it is, and slip |1 − z − x·y|.
 	far, near, slip float64
-	// bit is (1 − z)², and off its error.
-	bit *wire
-	off float64
+	// bit is (1 − z)², with its error where x is 0 and where it is not.
+	bit            *wire
+	offAtZero, off float64
 }
 
 // chain runs the iteration on x to its end. It takes the last two products at the
@@ -105,7 +106,8 @@ func (c *circuit) chain(x *node, early precision) *chain {
 	t := c.line(-1, s.z, 1)
 	t.bound = 1 + s.far
 	s.bit = c.mul(t, t)
-	s.off = max(s.far*(2+s.far), s.near*s.near) + c.take(s.bit, 1)
+	noise = c.take(s.bit, 1)
+	s.offAtZero, s.off = s.near*s.near+noise, s.far*(2+s.far)+noise
 	return s
 }
 
@@ -113,7 +115,7 @@ func (c *circuit) chain(x *node, early precision) *chain {
 func (s *chain) advance(c *circuit, g, first float64) float64 {
 	limit, sum := first, c.line(1, s.z, 1)
 	if s.y == nil {
-		s.y = c.line(g, c.line(first, sum, 0), 0)
+		s.y = c.line(g, c.line(first, sum, 0), 0) // by two factors, whose product would be rounded
 	} else {
 		limit, s.y = s.y.bound, c.line(g, c.mul(s.y, sum), 0)
 	}
@@ -142,7 +144,7 @@ func (c *circuit) nonzero(x *node, spread float64) (*wire, *bound.Bound) {
 	default:
 		s = c.chain(x, c.precision)
 	}
-	return s.bit, c.rules.Nonzero(s.operand, s.off)
+	return s.bit, c.rules.Nonzero(s.operand, max(s.offAtZero, s.off))
 }
 
 // reciprocal is y times the bit, which sends 0 to 0.
@@ -151,9 +153,12 @@ func (c *circuit) reciprocal(x *node) (*wire, *bound.Bound) {
 	y, bit := *s.y, *s.bit
 	r := c.mul(&y, &bit)
 	noise := c.take(r, c.n.Bound())
-	// What the bit is off by where x is 0 is not told apart from what it is elsewhere.
-	return r, c.rules.Reciprocal(s.operand, x.Span.Gap, x.Span.Hi, bound.Fault{
-		AtZero: s.y.bound*s.off + noise, Relative: (s.far + s.slip + s.off) * (1 + s.off), Absolute: noise,
+	var factor *bound.Bound
+	if x.Kind == algebra.Mul && x.args[1].Span.Whole && len(x.args[0].forms) > 0 {
+		factor = c.worst(x.args[0].forms[0].past)
+	}
+	return r, c.rules.Reciprocal(s.operand, factor, x.Span.Gap, x.Span.Hi, bound.Fault{
+		AtZero: s.y.bound*s.offAtZero + noise, Relative: (s.far + s.slip + s.off) * (1 + s.off), Absolute: noise,
 	})
 }
 

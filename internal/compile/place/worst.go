@@ -45,6 +45,7 @@ func (p *pool) worst(at *past) *bound.Bound {
 	case accuracy.Mul:
 		at.worst = p.rules.Mul(p.worst(at.a), p.worst(at.b))
 	case accuracy.Dot:
+		s.Sum.Over = max(s.Sum.Over, at.closes)
 		at.worst = p.rules.Dot(p.worst(at.a), p.worst(at.b), s.X, s.Sum)
 	case accuracy.Spread:
 		at.worst = p.rules.Spread(p.worst(at.a))
