@@ -37,10 +37,14 @@ type kernelTimes struct {
 
 func times(g tile.Geometry) kernelTimes {
 	size := float64(g.Parameters().Slots()) / 8192 // the degree that was measured
-	if kernel.Name() == "portable" {
+	switch kernel.Name() {
+	case "portable":
 		return kernelTimes{ntt: 85e-6 * size, stream: 55e-6 * size, cached: 40e-6 * size}
+	case "avx512-ifma":
+		return kernelTimes{ntt: 12e-6 * size, stream: 6e-6 * size, cached: 1.8e-6 * size}
+	default: // AVX2: the portable times, over what it gains on a Zen 3 core
+		return kernelTimes{ntt: 16e-6 * size, stream: 13e-6 * size, cached: 11e-6 * size}
 	}
-	return kernelTimes{ntt: 12e-6 * size, stream: 6e-6 * size, cached: 1.8e-6 * size}
 }
 
 // keySwitch takes a transform for each digit and prime, and those of dividing by P.

@@ -77,12 +77,12 @@ func yApply(instruction func(...Op), a, b Op) vector {
 	return v
 }
 
-// fixed adapts an instruction that AVX-512 gave no masked form.
+// fixed adapts an instruction whose function takes exactly three operands.
 func fixed(instruction func(a, b, to Op)) func(...Op) {
 	return func(o ...Op) { instruction(o[0], o[1], o[2]) }
 }
 
-var and, or, xor, greater = fixed(VPAND), fixed(VPOR), fixed(VPXOR), VPCMPGTQ
+var and, or, xor = fixed(VPAND), fixed(VPOR), fixed(VPXOR)
 
 // unlessNegative returns x, and other in the lanes where x is negative.
 func unlessNegative(x, other vector) vector {

@@ -10,7 +10,7 @@ import (
 func newYLift() func(vector) vector {
 	last := spill(yApply(VPSUBQ, yConstant(1), yArgument("firstNegative")))
 	shift := spill(yArgument("shift"))
-	return func(x vector) vector { return yApply(VPADDQ, x, yApply(and, shift, yApply(greater, last, x))) }
+	return func(x vector) vector { return yApply(VPADDQ, x, yApply(and, shift, yApply(VPCMPGTQ, last, x))) }
 }
 
 func yPointwise() {

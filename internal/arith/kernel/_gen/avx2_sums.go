@@ -11,7 +11,7 @@ import (
 // A product p below 2^100 is split in two fused multiplications. The doubles from
 // highBase on count in steps of 2^52, so p + highBase rounds to highBase + h·2^52,
 // and p = h·2^52 + l with |l| at most 2^51. Taking highBase + lowBase, which is a
-// double, from that leaves h·2^52 - lowBase exactly, and p less this is
+// double, from that leaves h·2^52 - lowBase, a double too, and p less this is
 // lowBase + l, where doubles count in ones. So the bits of the two results are
 // those of the bases plus h and minus l, and are summed as words, modulo 2^64.
 const (
