@@ -9,8 +9,11 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/conformance"
+	"github.com/cryptgraph/cryptgraph/outsource"
+	"github.com/cryptgraph/cryptgraph/pregel"
 )
 
 // weighing returns a directed graph that has an arc wherever weight is not negative.
@@ -49,7 +52,7 @@ func TestRiskOnHubsAndWeightsOfAllSizes(t *testing.T) {
 	}{
 		{"star in", func(_, j int) float64 { return where(j == 0, anyWeight()) }},
 		{"star out", func(i, _ int) float64 { return where(i == 0, anyWeight()) }},
-		{"heavy in and light out", func(i, j int) float64 { return max(where(j == 0 && i < 50, 1e6), where(i == 0, 1e-3)) }},
+		{"heavy in and light out", func(i, j int) float64 { return max(where(j == 0 && i <= 10, 1e6), where(i == 0, 1e-3)) }},
 		{"hubs", func(i, j int) float64 { return where(i < 3 || j < 3 || j == i+1, anyWeight()) }},
 		{"sparse", func(int, int) float64 { return where(random.IntN(n) < 2, anyWeight()) }},
 		{"all light", func(int, int) float64 { return where(random.IntN(n) < 2, 1e-3) }},
@@ -72,6 +75,43 @@ func TestRiskOnHubsAndWeightsOfAllSizes(t *testing.T) {
 			})
 		}
 	}
+}
+
+// A hub takes in 3e11 times the weight that a leaf does.
+func TestRiskBeyondTheStandardSet(t *testing.T) {
+	g := weighing(t, 300, func(i, j int) float64 {
+		switch {
+		case j == 0:
+			return 1e6
+		case i == 0:
+			return 1e-3
+		}
+		return -1
+	})
+	s := conformance.Spreading{Iterations: 3, Delta: 0.5, Weighted: true, Scores: map[int]float64{}}
+	for i := range 300 {
+		s.Scores[i] = float64(i%8+1) / 8
+	}
+	c := conformance.RiskCase(g, s)
+	job, err := conformance.Parse(c.Line)
+	require.NoError(t, err)
+	if result, err := encrypted(t.Context(), g, job); err != nil {
+		assert.ErrorContains(t, err, "--precise")
+	} else {
+		assert.InDeltaSlice(t, c.Want, result.Column("risk"), 1e-3)
+	}
+
+	key, err := testKey()
+	require.NoError(t, err)
+	cost, err := pregel.Estimate(t.Context(), enc.ShapeOf(g, enc.Precise()), job.Program)
+	require.NoError(t, err)
+	hidden, err := key.Encrypt(t.Context(), g, enc.Precise(), enc.Only(cost.Needs))
+	require.NoError(t, err)
+	defer hidden.Close()
+	sealed, err := pregel.Run(t.Context(), hidden, job.Program, outsource.NewOwner(key, job.Policy()...))
+	require.NoError(t, err)
+	c.Precise = true
+	assert.NoError(t, c.Check(key.Decrypt(sealed)))
 }
 
 func TestRiskAtTheEndsOfItsSettings(t *testing.T) {

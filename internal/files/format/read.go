@@ -57,7 +57,7 @@ func ReadVertices(r io.Reader, encoding string, v table.VertexReader) error {
 // ReadInput reads the file of a private input, in any of the same forms.
 func ReadInput(r io.Reader, encoding string, in *table.Input) error {
 	return open(r, "", listing.Options{Encoding: encoding}, &in.Remarks, readers{
-		text:     func(text *bufio.Reader, _ string) error { return in.Text(text) },
+		text:     func(source *bufio.Reader, _ string) error { return in.Text(source) },
 		workbook: in.Workbook,
 		columns:  in.Columns,
 	})
