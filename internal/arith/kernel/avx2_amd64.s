@@ -4286,9 +4286,7 @@ GLOBL every3ffffffffffff<>(SB), RODATA|NOPTR, $32
 
 // func keySwitchAVX2(out0 *uint64, out1 *uint64, digits *[]uint64, key0 *[]uint64, key1 *[]uint64, terms int, bytes int, plus0 *uint64, plus1 *uint64, times0 uint64, times1 uint64, source *uint16, target *uint16, q uint64)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·keySwitchAVX2(SB), NOSPLIT, $224-112
-	MOVQ         terms+40(FP), AX
-	INCQ         AX
+TEXT ·keySwitchAVX2(SB), NOSPLIT, $288-112
 	VPBROADCASTQ q+104(FP), Y0
 	VMOVDQU      every4000000000000<>+0(SB), Y1
 	VPSUBQ       Y0, Y1, Y1
@@ -4296,32 +4294,53 @@ TEXT ·keySwitchAVX2(SB), NOSPLIT, $224-112
 	VMOVDQU      Y1, 32(SP)
 	VPSLLQ       $0x02, Y1, Y0
 	VMOVDQU      Y0, 64(SP)
+	VMOVDQU      every4330000000000000<>+0(SB), Y0
+	VMOVDQU      every4670000000000000<>+0(SB), Y1
+	VMOVDQU      every466ffffffffffffd<>+0(SB), Y2
+	MOVQ         terms+40(FP), AX
+	CMPQ         times0+72(FP), $+1
+	SBBQ         $-1, AX
+	VPBROADCASTQ times0+72(FP), Y3
+	VPOR         Y3, Y0, Y3
+	VSUBPD       Y0, Y3, Y3
+	VMOVDQU      Y3, 96(SP)
 	MOVQ         q+104(FP), CX
 	SHLQ         $0x0b, CX
 	MOVQ         $0xc338000000000000, DX
 	IMULQ        AX, DX
 	ADDQ         CX, DX
-	VMOVQ        DX, X0
-	VPBROADCASTQ X0, Y0
-	VMOVDQU      Y0, 96(SP)
+	VMOVQ        DX, X3
+	VPBROADCASTQ X3, Y3
+	VMOVDQU      Y3, 128(SP)
 	MOVQ         $0xb990000000000000, CX
 	IMULQ        AX, CX
 	MOVQ         $0x00000000, AX
 	ADDQ         AX, CX
-	VMOVQ        CX, X0
-	VPBROADCASTQ X0, Y0
-	VMOVDQU      Y0, 128(SP)
-	VMOVDQU      every4330000000000000<>+0(SB), Y0
-	VMOVDQU      every4670000000000000<>+0(SB), Y1
-	VMOVDQU      every466ffffffffffffd<>+0(SB), Y2
-	VPBROADCASTQ times0+72(FP), Y3
-	VPOR         Y3, Y0, Y3
-	VSUBPD       Y0, Y3, Y3
+	VMOVQ        CX, X3
+	VPBROADCASTQ X3, Y3
 	VMOVDQU      Y3, 160(SP)
+	MOVQ         terms+40(FP), AX
+	CMPQ         times1+80(FP), $+1
+	SBBQ         $-1, AX
 	VPBROADCASTQ times1+80(FP), Y3
 	VPOR         Y3, Y0, Y3
 	VSUBPD       Y0, Y3, Y3
 	VMOVDQU      Y3, 192(SP)
+	MOVQ         q+104(FP), CX
+	SHLQ         $0x0b, CX
+	MOVQ         $0xc338000000000000, DX
+	IMULQ        AX, DX
+	ADDQ         CX, DX
+	VMOVQ        DX, X3
+	VPBROADCASTQ X3, Y3
+	VMOVDQU      Y3, 224(SP)
+	MOVQ         $0xb990000000000000, CX
+	IMULQ        AX, CX
+	MOVQ         $0x00000000, AX
+	ADDQ         AX, CX
+	VMOVQ        CX, X3
+	VPBROADCASTQ X3, Y3
+	VMOVDQU      Y3, 256(SP)
 	MOVQ         source+88(FP), AX
 	MOVQ         target+96(FP), CX
 	MOVQ         terms+40(FP), DX
@@ -4332,42 +4351,48 @@ TEXT ·keySwitchAVX2(SB), NOSPLIT, $224-112
 	XORQ         R8, R8
 
 loop59:
+	VMOVDQU     128(SP), Y3
+	VMOVDQU     160(SP), Y4
+	VMOVDQU     128(SP), Y5
+	VMOVDQU     160(SP), Y6
+	CMPQ        times0+72(FP), $+0
+	JE          without0
 	MOVQ        plus0+56(FP), R9
 	PREFETCHT0  1024(R9)(R8*1)
-	VMOVDQU     96(SP), Y3
-	VMOVDQU     128(SP), Y4
-	VPOR        (R9)(R8*1), Y0, Y5
-	VSUBPD      Y0, Y5, Y5
-	VMOVDQU     Y1, Y6
-	VFMADD231PD 160(SP), Y5, Y6
-	VPADDQ      Y6, Y4, Y4
-	VSUBPD      Y2, Y6, Y6
-	VFMSUB231PD 160(SP), Y5, Y6
-	VPSUBQ      Y6, Y3, Y3
-	VMOVDQU     96(SP), Y5
-	VMOVDQU     128(SP), Y6
+	VPOR        (R9)(R8*1), Y0, Y7
+	VSUBPD      Y0, Y7, Y7
+	VMOVDQU     Y1, Y8
+	VFMADD231PD 96(SP), Y7, Y8
+	VPADDQ      Y8, Y4, Y4
+	VSUBPD      Y2, Y8, Y8
+	VFMSUB231PD 96(SP), Y7, Y8
+	VPSUBQ      Y8, Y3, Y3
 	VPOR        32(R9)(R8*1), Y0, Y7
 	VSUBPD      Y0, Y7, Y7
 	VMOVDQU     Y1, Y8
-	VFMADD231PD 160(SP), Y7, Y8
+	VFMADD231PD 96(SP), Y7, Y8
 	VPADDQ      Y8, Y6, Y6
 	VSUBPD      Y2, Y8, Y8
-	VFMSUB231PD 160(SP), Y7, Y8
+	VFMSUB231PD 96(SP), Y7, Y8
 	VPSUBQ      Y8, Y5, Y5
+
+without0:
+	VMOVDQU     224(SP), Y7
+	VMOVDQU     256(SP), Y8
+	VMOVDQU     224(SP), Y9
+	VMOVDQU     256(SP), Y10
+	CMPQ        times1+80(FP), $+0
+	JE          without1
 	MOVQ        plus1+64(FP), R9
 	PREFETCHT0  1024(R9)(R8*1)
-	VMOVDQU     96(SP), Y7
-	VMOVDQU     128(SP), Y8
-	VPOR        (R9)(R8*1), Y0, Y9
-	VSUBPD      Y0, Y9, Y9
-	VMOVDQU     Y1, Y10
-	VFMADD231PD 192(SP), Y9, Y10
-	VPADDQ      Y10, Y8, Y8
-	VSUBPD      Y2, Y10, Y10
-	VFMSUB231PD 192(SP), Y9, Y10
-	VPSUBQ      Y10, Y7, Y7
-	VMOVDQU     96(SP), Y9
-	VMOVDQU     128(SP), Y10
+	VPOR        (R9)(R8*1), Y0, Y11
+	VSUBPD      Y0, Y11, Y11
+	VMOVDQU     Y1, Y12
+	VFMADD231PD 192(SP), Y11, Y12
+	VPADDQ      Y12, Y8, Y8
+	VSUBPD      Y2, Y12, Y12
+	VFMSUB231PD 192(SP), Y11, Y12
+	VPSUBQ      Y12, Y7, Y7
 	VPOR        32(R9)(R8*1), Y0, Y11
 	VSUBPD      Y0, Y11, Y11
 	VMOVDQU     Y1, Y12
@@ -4376,7 +4401,9 @@ loop59:
 	VSUBPD      Y2, Y12, Y12
 	VFMSUB231PD 192(SP), Y11, Y12
 	VPSUBQ      Y12, Y9, Y9
-	XORQ        R9, R9
+
+without1:
+	XORQ R9, R9
 
 loop60:
 	MOVQ        (BX)(R9*1), R10
@@ -4527,9 +4554,7 @@ GLOBL every100000000<>(SB), RODATA|NOPTR, $32
 
 // func keySwitchOntoAVX2(out0 *uint64, out1 *uint64, digits *[]uint64, key0 *[]uint64, key1 *[]uint64, terms int, bytes int, plus0 *uint64, plus1 *uint64, times0 uint64, times1 uint64, source *uint16, target *uint16, q uint64)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·keySwitchOntoAVX2(SB), NOSPLIT, $224-112
-	MOVQ         terms+40(FP), AX
-	INCQ         AX
+TEXT ·keySwitchOntoAVX2(SB), NOSPLIT, $288-112
 	VPBROADCASTQ q+104(FP), Y0
 	VMOVDQU      every4000000000000<>+0(SB), Y1
 	VPSUBQ       Y0, Y1, Y1
@@ -4537,32 +4562,53 @@ TEXT ·keySwitchOntoAVX2(SB), NOSPLIT, $224-112
 	VMOVDQU      Y1, 32(SP)
 	VPSLLQ       $0x02, Y1, Y0
 	VMOVDQU      Y0, 64(SP)
+	VMOVDQU      every4330000000000000<>+0(SB), Y0
+	VMOVDQU      every4670000000000000<>+0(SB), Y1
+	VMOVDQU      every466ffffffffffffd<>+0(SB), Y2
+	MOVQ         terms+40(FP), AX
+	CMPQ         times0+72(FP), $+1
+	SBBQ         $-1, AX
+	VPBROADCASTQ times0+72(FP), Y3
+	VPOR         Y3, Y0, Y3
+	VSUBPD       Y0, Y3, Y3
+	VMOVDQU      Y3, 96(SP)
 	MOVQ         q+104(FP), CX
 	SHLQ         $0x0b, CX
 	MOVQ         $0xc338000000000000, DX
 	IMULQ        AX, DX
 	ADDQ         CX, DX
-	VMOVQ        DX, X0
-	VPBROADCASTQ X0, Y0
-	VMOVDQU      Y0, 96(SP)
+	VMOVQ        DX, X3
+	VPBROADCASTQ X3, Y3
+	VMOVDQU      Y3, 128(SP)
 	MOVQ         $0xb990000000000000, CX
 	IMULQ        AX, CX
 	MOVQ         $0x00000000, AX
 	ADDQ         AX, CX
-	VMOVQ        CX, X0
-	VPBROADCASTQ X0, Y0
-	VMOVDQU      Y0, 128(SP)
-	VMOVDQU      every4330000000000000<>+0(SB), Y0
-	VMOVDQU      every4670000000000000<>+0(SB), Y1
-	VMOVDQU      every466ffffffffffffd<>+0(SB), Y2
-	VPBROADCASTQ times0+72(FP), Y3
-	VPOR         Y3, Y0, Y3
-	VSUBPD       Y0, Y3, Y3
+	VMOVQ        CX, X3
+	VPBROADCASTQ X3, Y3
 	VMOVDQU      Y3, 160(SP)
+	MOVQ         terms+40(FP), AX
+	CMPQ         times1+80(FP), $+1
+	SBBQ         $-1, AX
 	VPBROADCASTQ times1+80(FP), Y3
 	VPOR         Y3, Y0, Y3
 	VSUBPD       Y0, Y3, Y3
 	VMOVDQU      Y3, 192(SP)
+	MOVQ         q+104(FP), CX
+	SHLQ         $0x0b, CX
+	MOVQ         $0xc338000000000000, DX
+	IMULQ        AX, DX
+	ADDQ         CX, DX
+	VMOVQ        DX, X3
+	VPBROADCASTQ X3, Y3
+	VMOVDQU      Y3, 224(SP)
+	MOVQ         $0xb990000000000000, CX
+	IMULQ        AX, CX
+	MOVQ         $0x00000000, AX
+	ADDQ         AX, CX
+	VMOVQ        CX, X3
+	VPBROADCASTQ X3, Y3
+	VMOVDQU      Y3, 256(SP)
 	MOVQ         source+88(FP), AX
 	MOVQ         target+96(FP), CX
 	MOVQ         terms+40(FP), DX
@@ -4573,42 +4619,48 @@ TEXT ·keySwitchOntoAVX2(SB), NOSPLIT, $224-112
 	XORQ         R8, R8
 
 loop61:
+	VMOVDQU     128(SP), Y3
+	VMOVDQU     160(SP), Y4
+	VMOVDQU     128(SP), Y5
+	VMOVDQU     160(SP), Y6
+	CMPQ        times0+72(FP), $+0
+	JE          without0
 	MOVQ        plus0+56(FP), R9
 	PREFETCHT0  1024(R9)(R8*1)
-	VMOVDQU     96(SP), Y3
-	VMOVDQU     128(SP), Y4
-	VPOR        (R9)(R8*1), Y0, Y5
-	VSUBPD      Y0, Y5, Y5
-	VMOVDQU     Y1, Y6
-	VFMADD231PD 160(SP), Y5, Y6
-	VPADDQ      Y6, Y4, Y4
-	VSUBPD      Y2, Y6, Y6
-	VFMSUB231PD 160(SP), Y5, Y6
-	VPSUBQ      Y6, Y3, Y3
-	VMOVDQU     96(SP), Y5
-	VMOVDQU     128(SP), Y6
+	VPOR        (R9)(R8*1), Y0, Y7
+	VSUBPD      Y0, Y7, Y7
+	VMOVDQU     Y1, Y8
+	VFMADD231PD 96(SP), Y7, Y8
+	VPADDQ      Y8, Y4, Y4
+	VSUBPD      Y2, Y8, Y8
+	VFMSUB231PD 96(SP), Y7, Y8
+	VPSUBQ      Y8, Y3, Y3
 	VPOR        32(R9)(R8*1), Y0, Y7
 	VSUBPD      Y0, Y7, Y7
 	VMOVDQU     Y1, Y8
-	VFMADD231PD 160(SP), Y7, Y8
+	VFMADD231PD 96(SP), Y7, Y8
 	VPADDQ      Y8, Y6, Y6
 	VSUBPD      Y2, Y8, Y8
-	VFMSUB231PD 160(SP), Y7, Y8
+	VFMSUB231PD 96(SP), Y7, Y8
 	VPSUBQ      Y8, Y5, Y5
+
+without0:
+	VMOVDQU     224(SP), Y7
+	VMOVDQU     256(SP), Y8
+	VMOVDQU     224(SP), Y9
+	VMOVDQU     256(SP), Y10
+	CMPQ        times1+80(FP), $+0
+	JE          without1
 	MOVQ        plus1+64(FP), R9
 	PREFETCHT0  1024(R9)(R8*1)
-	VMOVDQU     96(SP), Y7
-	VMOVDQU     128(SP), Y8
-	VPOR        (R9)(R8*1), Y0, Y9
-	VSUBPD      Y0, Y9, Y9
-	VMOVDQU     Y1, Y10
-	VFMADD231PD 192(SP), Y9, Y10
-	VPADDQ      Y10, Y8, Y8
-	VSUBPD      Y2, Y10, Y10
-	VFMSUB231PD 192(SP), Y9, Y10
-	VPSUBQ      Y10, Y7, Y7
-	VMOVDQU     96(SP), Y9
-	VMOVDQU     128(SP), Y10
+	VPOR        (R9)(R8*1), Y0, Y11
+	VSUBPD      Y0, Y11, Y11
+	VMOVDQU     Y1, Y12
+	VFMADD231PD 192(SP), Y11, Y12
+	VPADDQ      Y12, Y8, Y8
+	VSUBPD      Y2, Y12, Y12
+	VFMSUB231PD 192(SP), Y11, Y12
+	VPSUBQ      Y12, Y7, Y7
 	VPOR        32(R9)(R8*1), Y0, Y11
 	VSUBPD      Y0, Y11, Y11
 	VMOVDQU     Y1, Y12
@@ -4617,7 +4669,9 @@ loop61:
 	VSUBPD      Y2, Y12, Y12
 	VFMSUB231PD 192(SP), Y11, Y12
 	VPSUBQ      Y12, Y9, Y9
-	XORQ        R9, R9
+
+without1:
+	XORQ R9, R9
 
 loop62:
 	MOVQ        (BX)(R9*1), R10

@@ -6,7 +6,7 @@ import "sync"
 
 // termsInCache is how many terms the AVX2 kernels take at a time. They read each
 // cache line twice, and a stream goes through a buffer, so all must stay near.
-const termsInCache = 16
+const termsInCache = 8
 
 var streamBuffers = sync.Pool{New: func() any { return new([termsInCache * ChunkWords]uint64) }}
 

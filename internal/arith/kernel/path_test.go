@@ -135,8 +135,9 @@ func on(p path, call func()) {
 }
 
 // The assembler takes AVX-512's registers and forms anywhere, and a processor that
-// has them would run the other tests without complaint.
-func TestAVX2AssemblyIsPlainAndBranchesOnlyToLoop(t *testing.T) {
+// has them would run the other tests without complaint. Data that stays in
+// vector registers can steer no branch and no address.
+func TestAVX2AssemblyIsPlainAndKeepsDataInVectors(t *testing.T) {
 	text, err := os.ReadFile("avx2_amd64.s")
 	if err != nil {
 		t.Fatal(err)

@@ -51,28 +51,36 @@ func yDot() {
 	})
 }
 
-// yKeySwitch is keySwitch for YMM registers. It takes a cache line at a time.
+// yKeySwitch is keySwitch for YMM registers. It takes a cache line at a time, and
+// skips a plus whose times is 0, as most are. That factor is a public constant.
 func yKeySwitch(onto bool) {
 	const width, lead = 2, 1024
 	halves := []string{"0", "1"}
-	products := argument("terms")
-	INCQ(products) // for plus
-	f, empty, p := newYFolder(), emptySum(products), newSplitter()
+	f, p := newYFolder(), newSplitter()
 	var times []Mem
+	var empty []func() sum
 	for _, half := range halves {
-		times = append(times, spill(toDouble(yArgument("times"+half), p.units)))
+		products := argument("terms")
+		CMPQ(stackSlot("times"+half), I8(1))
+		SBBQ(I8(-1), products) // one more for plus, unless times is 0
+		times, empty = append(times, spill(toDouble(yArgument("times"+half), p.units))), append(empty, emptySum(products))
 	}
 	source, target, end := argument("source"), argument("target"), listBytes()
 	digits, key0, key1 := argument("digits"), argument("key0"), argument("key1")
 	loop(stackSlot("bytes"), width*yBytes, func(i reg.Register) {
 		var sums [width][2]sum
 		for h, half := range halves {
+			for v := range sums {
+				sums[v][h] = empty[h]()
+			}
+			CMPQ(stackSlot("times"+half), I8(0))
+			JE(LabelRef("without" + half))
 			plus := indexed(argument("plus"+half), i)
 			PREFETCHT0(plus.Offset(lead))
 			for v := range sums {
-				sums[v][h] = empty()
 				p.addProduct(sums[v][h], times[h], toDouble(plus.Offset(v*yBytes), p.units))
 			}
+			Label("without" + half)
 		}
 		loop(end, sliceBytes, func(t reg.Register) {
 			limbs := []Mem{limbAt(digits, t, i), limbAt(key0, t, i), limbAt(key1, t, i)}
