@@ -19,14 +19,16 @@ type randomProgram struct {
 	seed              uint64
 	supersteps, depth int
 	halts             bool
+	blind             bool // it asks only for what a pool can do
 }
 
 // A draw is one superstep of a randomProgram.
 type draw struct {
 	*rand.Rand
-	ctx  *vertex.Context
-	v    *vertex.Vertex
-	msgs vertex.Messages
+	ctx   *vertex.Context
+	v     *vertex.Vertex
+	msgs  vertex.Messages
+	blind bool
 }
 
 var (
@@ -37,7 +39,7 @@ var (
 func pick[T any](d draw, from ...T) T { return from[d.IntN(len(from))] }
 
 func (p randomProgram) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Messages) error {
-	d := draw{rand.New(rand.NewPCG(p.seed, uint64(ctx.Superstep()))), ctx, v, msgs}
+	d := draw{rand.New(rand.NewPCG(p.seed, uint64(ctx.Superstep()))), ctx, v, msgs, p.blind}
 	if ctx.Superstep() == 0 {
 		for _, f := range append(fields, "whole", "inverse") {
 			v.Set(f, v.Out().Count().Shift(float64(d.IntN(3))))
@@ -66,6 +68,10 @@ func (p randomProgram) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs verte
 		v.On("rows").SendRow(d.mask(0), d.row(0))
 	}
 	v.Set(pick(d, fields...), d.value(p.depth))
+	if p.blind {
+		d.askBlindly()
+		return nil
+	}
 	v.Outsource("bit", outsource.Less, d.value(1), d.value(1))
 	v.Outsource("whole", outsource.Round, d.value(1))
 	v.Outsource("inverse", outsource.Divide, d.value(1), v.Get("whole"))
@@ -80,6 +86,23 @@ func (p randomProgram) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs verte
 		v.Outsource(pick(d, fields...), outsource.Reciprocal, x.Mul(x).Shift(0.25))
 	}
 	return nil
+}
+
+func (d draw) askBlindly() {
+	v := d.v
+	whole := func() vertex.Value {
+		return pick(d, v.Get("whole"), d.bit(), d.mask(1).Count(), d.msgs.On("whole").Sum(), v.Index(), d.ctx.Const(pick(d, 0.0, 1, 3)))
+	}
+	v.Outsource("bit", outsource.Less, whole(), whole())
+	v.Outsource("inverse", outsource.Divide, d.value(1), pick(d, whole(), whole().Sub(whole())))
+	switch d.IntN(4) {
+	case 0:
+		v.Aggregate(pick(d, fields...), d.value(1))
+	case 1:
+		v.Outsource(pick(d, fields...), outsource.Sqrt, d.mask(0).Count().Scale(0.3))
+	case 2:
+		v.Set("whole", whole().Mul(d.bit()))
+	}
 }
 
 func (d draw) bit() vertex.Value {
@@ -111,6 +134,9 @@ func (d draw) value(depth int) vertex.Value {
 	case 8:
 		return d.row(depth).Sum()
 	case 9:
+		if d.blind {
+			return a.Growth(1e6)
+		}
 		return pick(d, d.msgs.Min(a), d.msgs.Max(a), d.msgs.On("whole").Mode(a))
 	case 10:
 		return d.mask(depth).Count()

@@ -71,3 +71,15 @@ func (x Value) Within(lo, hi float64) Value {
 	l := x.step.At(record.Caller())
 	return value(l, l.Within(x.node, lo, hi))
 }
+
+// Growth returns x with a promise on how far an iteration spreads its errors: if each
+// earlier value with a Growth were off by up to ε at every vertex, x would be off by at
+// most factor·ε.
+//
+// Only a pool needs it, which must bound errors before it runs, and only for an iteration
+// that it would otherwise refuse. Nobody in a pool can check the promise. The simulator
+// does, and says which factor a graph needs, so try it on graphs like the real one.
+func (x Value) Growth(factor float64) Value {
+	l := x.step.At(record.Caller())
+	return value(l, l.Growth(x.node, factor))
+}

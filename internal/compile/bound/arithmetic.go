@@ -151,8 +151,7 @@ func (r *Rules) paths(c, m, x *Bound, terms float64, own degree) {
 func (r *Rules) total(c, x *Bound, terms float64, sum accuracy.Sum) {
 	everywhere := func(m mass) size { return whole(newBase(r.vertices, m, m.times(float64(sum.To)))) }
 	c.value, c.padded = everywhere(x.value.sum()), true
-	// One part of a bipartite graph has only a piece of a total, and no share is taken of that.
-	if len(x.value) == 1 && x.value.free() && x.value[0].base != r.ones && x.span().Lo >= 0 && sum.From == sum.To {
+	if len(x.value) == 1 && x.value.free() && x.value[0].base != r.ones && x.span().Lo >= 0 {
 		c.degree, c.multiple = degree{accuracy.Everyone, x.value[0].base.source}, x.value[0].other
 	}
 	for i, e := range x.errors {

@@ -117,6 +117,8 @@ func (s *simulation) evaluateValue(n *record.Node) ([]float64, error) {
 		return s.input(n)
 	case record.Within:
 		return s.within(n), nil
+	case record.Growth:
+		return s.values[n.Args[0]], nil
 	case record.RowSum, record.ColumnSum, record.Total:
 		return s.sums(n), nil
 	case record.Ask:

@@ -26,6 +26,7 @@ type simulation struct {
 	matrices map[record.Op][]row
 	values   map[*record.Node][]float64
 	rows     map[*record.Node][]row
+	sway     sway
 }
 
 // ShapeOf returns the shape of g, with a bound that its weights are within if any is.
@@ -48,6 +49,7 @@ func Run(ctx context.Context, g *graph.Graph, of shape.Shape, program *record.Ru
 		graph: g, n: g.NumVertices(), roster: roster.Of(g), inputs: inputs, given: map[declaredInput][]float64{},
 		matrices: map[record.Op][]row{}, values: map[*record.Node][]float64{}, rows: map[*record.Node][]row{},
 	}
+	s.sway.of = &simulation{n: s.n, values: map[*record.Node][]float64{}, rows: map[*record.Node][]row{}}
 	planner := compile.New(of.Pack(), program)
 	for {
 		segments, err := program.Ahead(ctx)
@@ -70,6 +72,7 @@ func Run(ctx context.Context, g *graph.Graph, of shape.Shape, program *record.Ru
 				return s.result(seg, program.Warnings())
 			}
 			s.keep(seg.Carried)
+			s.sway.of.keep(seg.Carried)
 		}
 	}
 }
@@ -100,14 +103,21 @@ func (s *simulation) segment(ctx context.Context, seg *record.Segment) (err erro
 		} else if s.values[n], err = s.evaluateValue(n); err != nil {
 			return err
 		}
+		s.sway.follow(s, n)
 		for _, a := range n.Args {
 			if readers[a]--; readers[a] == 0 {
-				delete(s.values, a)
-				delete(s.rows, a)
+				s.forget(a)
+				s.sway.of.forget(a)
 			}
 		}
 	}
+	s.sway.verdict()
 	return nil
+}
+
+func (s *simulation) forget(n *record.Node) {
+	delete(s.values, n)
+	delete(s.rows, n)
 }
 
 // keep forgets all but the carried nodes.
