@@ -13,6 +13,7 @@ type Option func(*settings)
 type settings struct {
 	listing.Options
 	directed *bool
+	assumed  *bool // the direction of a file that states none
 	vertices string
 	merge    MergeRule
 }
@@ -32,6 +33,10 @@ func newSettings(opts []Option) (settings, error) {
 // Directed says whether edges have a direction. Without it, a file that does
 // not say is read as directed.
 func Directed(directed bool) Option { return func(s *settings) { s.directed = &directed } }
+
+// AssumeDirected is like [Directed] for a file that does not say, and leaves one
+// that does as it is.
+func AssumeDirected(directed bool) Option { return func(s *settings) { s.assumed = &directed } }
 
 // Weighted ignores weights if false. If true, a file without them is an error.
 func Weighted(weighted bool) Option { return func(s *settings) { s.Weighted = &weighted } }

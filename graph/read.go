@@ -82,7 +82,7 @@ func read(r io.Reader, path string, s settings) (*Graph, error) {
 		}
 	}
 	if len(l.IDs) == 0 {
-		return nil, errors.New("there are no vertices and no edges; check that this is the right file")
+		return nil, listing.ErrNothing
 	}
 	l.CheckNames()
 	if s.merge == MergeSum && !l.Weighted && !listing.No(s.Weighted) {
@@ -101,7 +101,7 @@ func read(r io.Reader, path string, s settings) (*Graph, error) {
 	if g.NumEdges() == 0 && len(g.report.Warnings) == 0 {
 		g.report.Warnings = append(g.report.Warnings, "the graph has no edges; check that this is the right file")
 	}
-	if l.Direction == listing.Unstated && s.directed == nil && kind.Directed {
+	if l.Direction == listing.Unstated && s.directed == nil && s.assumed == nil && kind.Directed {
 		g.report.Notes = append(g.report.Notes, g.directionNote())
 	}
 	return g, nil
@@ -134,6 +134,8 @@ func chooseKind(l *listing.Listing, s settings) (Kind, error) {
 	kind.Directed = l.Direction == listing.Directed || l.Direction == listing.Unstated && !kind.Bipartite
 	if s.directed != nil {
 		kind.Directed = *s.directed
+	} else if s.assumed != nil && l.Direction == listing.Unstated {
+		kind.Directed = *s.assumed
 	}
 	if l.Mixed && kind.Directed {
 		l.Notef("the file has both arcs and undirected edges; each undirected edge was read as two arcs")

@@ -4,6 +4,7 @@ package listing
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -12,6 +13,9 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/internal/files/text"
 )
+
+// ErrNothing is the error for a file that was understood, and lists nothing.
+var ErrNothing = errors.New("there are no vertices and no edges; check that this is the right file")
 
 // Direction is what a file states about its edges.
 type Direction uint8

@@ -2,8 +2,8 @@ package table
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -49,7 +49,11 @@ func (v *Vertices) Each(visit func(name string, cells []string) error) error {
 // A VertexReader says how to read a file of vertices.
 type VertexReader struct {
 	// Known reports whether the graph has a vertex of this name.
-	Known   func(name string) bool
+	Known func(name string) bool
+	// Alone says that there is no graph yet, so that Known is false of every name.
+	// Header, if set, then says whether the file has one.
+	Alone   bool
+	Header  *bool
 	Remarks *listing.Remarks
 	// Use is called once, to read the rows.
 	Use func(*Vertices) error
@@ -76,7 +80,7 @@ func (v VertexReader) Workbook(data []byte) error {
 			return 0
 		}
 		score := 2 + min(idColumn(t.sample[0].cells), 0)
-		if v.judge(t).Matched {
+		if !v.Alone && v.judge(t).Matched {
 			score += 2
 		}
 		return score
@@ -108,6 +112,9 @@ func (v VertexReader) read(t *table) error {
 
 // hasColumns tells "7 physics" from "Ada Lovelace" by what the graph uses.
 func (v VertexReader) hasColumns(rows *textRows) bool {
+	if v.Alone {
+		return hasColumnsAlone(rows)
+	}
 	whole, parts, divided := 0, 0, 0
 	sample, _ := sampleLines(rows.lines.Peek(text.HeadSize))
 	for i, line := range sample {
@@ -132,6 +139,9 @@ func (v VertexReader) hasColumns(rows *textRows) bool {
 
 // judge finds the column of names, and takes any title and header off the table.
 func (v VertexReader) judge(t *table) *Vertices {
+	if v.Alone {
+		return v.judgeAlone(t)
+	}
 	vertices := &Vertices{rival: -1, t: t, reader: v}
 	if len(t.sample) == 0 {
 		return vertices
@@ -152,7 +162,7 @@ func (v VertexReader) judge(t *table) *Vertices {
 		headed = idColumn(first.cells)
 	}
 	vertices.Name, vertices.rival, vertices.Matched = v.nameColumn(t, headed)
-	if t.typed || !v.Known(first.cell(vertices.Name)) && (headed >= 0 || headsVertices(first, t.sample[1:], vertices.Name)) {
+	if t.typed || !v.Known(first.cell(vertices.Name)) && (headed >= 0 || findColumn(first.cells, "owner") > 0 || headsVertices(first, t.sample[1:], vertices.Name)) {
 		vertices.Header, t.sample = first.cells, t.sample[1:]
 	}
 	return vertices
@@ -262,16 +272,12 @@ func (v *Vertices) AddTo(l *listing.Listing) error {
 	}
 	listed := make([]bool, len(l.IDs))
 	err := v.Each(func(name string, cells []string) error {
-		r, part := row{cells: cells}, space
-		switch r.cell(partColumn) {
-		case "":
-		case "1":
-			part = listing.First
-		case "2":
-			part = listing.Second
-		default:
-			return fmt.Errorf("the part is %s; write 1 or 2", text.Quote(r.cell(partColumn)))
+		r := row{cells: cells}
+		part, err := partOf(r.cell(partColumn))
+		if err != nil {
+			return err
 		}
+		part = cmp.Or(part, space)
 		at, err := l.Vertex(name)
 		if err != nil {
 			return err
