@@ -77,7 +77,7 @@ func (f Format) readPreamble(r io.Reader) (p preamble, err error) {
 	case n == 0:
 		return p, invalidf("the file is empty, and not %s", names[f.Magic])
 	case Magic(b[:seen]) != f.Magic[:seen]:
-		if other := Magic(p.Magic[:]); slices.Contains([]Magic{Key, Graph, Run, Checkpoint}, other) {
+		if other := Magic(p.Magic[:]); slices.Contains([]Magic{Key, Graph, Run, Checkpoint, Card, Pool}, other) {
 			return p, invalidf("the file is %s, not %s", names[other], names[f.Magic])
 		}
 		return p, invalidf("the file is not %s, or its start is damaged", names[f.Magic])

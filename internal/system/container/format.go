@@ -16,9 +16,14 @@ const (
 	Run        Magic = "\x89CGRUN\r\n"
 	Checkpoint Magic = "\x89CGSAVE\n"
 	Blob       Magic = "\x89CGBLOB\n"
+	Card       Magic = "\x89CGCARD\n"
+	Pool       Magic = "\x89CGPOOL\n"
 )
 
-var names = map[Magic]string{Key: "a key", Graph: "an encrypted graph", Run: "a run", Checkpoint: "a checkpoint", Blob: "a cluster's blob"}
+var names = map[Magic]string{
+	Key: "a key", Graph: "an encrypted graph", Run: "a run", Checkpoint: "a checkpoint", Blob: "a cluster's blob",
+	Card: "a member's card", Pool: "a pool's file",
+}
 
 // A Format is a kind of file, as this build writes it.
 type Format struct {
