@@ -166,8 +166,6 @@ func TestPoolsPlanRandomProgramsSoundlyOrRefuseThem(t *testing.T) {
 		}
 		if err == nil {
 			ran++
-		} else if testing.Verbose() {
-			fmt.Println(err)
 		}
 	})
 	if t.Logf("%d of %d ran", ran, all); 3*ran < 2*all {
