@@ -166,5 +166,5 @@ func (f *estimateFlags) explainPlan(c *cobra.Command, chosen choice, of shape.Sh
 		}
 	}
 	fmt.Fprintln(c.OutOrStdout())
-	return plan.Explain(c.OutOrStdout(), all, packing.Geometry)
+	return plan.Explain(c.OutOrStdout(), all, packing)
 }

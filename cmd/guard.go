@@ -109,6 +109,7 @@ const (
 	lockedKey      treasure = "a key with a passphrase, or another secret that age encrypted"
 	privateKey     treasure = "a private key"
 	encryptedGraph treasure = "an encrypted graph"
+	poolFile       treasure = "a pool's file"
 	serverIdentity treasure = "a server's identity"
 	serverAccess   treasure = "the access to a server"
 )
@@ -134,6 +135,8 @@ func treasureAt(path string) (treasure, error) {
 		return ownerKey, nil
 	case bytes.HasPrefix(head, []byte(container.Graph)):
 		return encryptedGraph, nil
+	case bytes.HasPrefix(head, []byte(container.Pool)):
+		return poolFile, nil
 	case starts("age-encryption.org/"), starts("-----BEGIN AGE ENCRYPTED FILE-----"):
 		return lockedKey, nil
 	case starts("-----BEGIN ") && bytes.Contains(head, []byte("PRIVATE KEY-----")):

@@ -72,11 +72,12 @@ func (r *reading) read(c *cobra.Command, path string) (*graph.Graph, error) {
 	return g, err
 }
 
-func (r *reading) readSilently(c *cobra.Command, path string) (*graph.Graph, error) {
+// readSilently shows no warnings. The flags that were given overrule the defaults.
+func (r *reading) readSilently(c *cobra.Command, path string, defaults ...graph.Option) (*graph.Graph, error) {
 	if err := r.validate(); err != nil {
 		return nil, err
 	}
-	opts := []graph.Option{graph.Merge(graph.MergeRule(r.merge)), graph.Columns(r.source, r.target, r.weight)}
+	opts := append(defaults, graph.Merge(graph.MergeRule(r.merge)), graph.Columns(r.source, r.target, r.weight))
 	for name, opt := range map[string]graph.Option{
 		"directed": graph.Directed(r.directed), "weighted": graph.Weighted(r.weighted), "bipartite": graph.Bipartite(r.bipartite),
 		"vertices": graph.VerticesFile(r.vertices), "format": graph.Format(r.format),
@@ -136,7 +137,7 @@ func describeKind(s enc.Shape) string {
 	if s.Kind.Bipartite {
 		words = append(words, fmt.Sprintf("bipartite (%d + %d)", s.FirstPart, s.Vertices-s.FirstPart))
 	}
-	if s.Precise {
+	if s.Precise && s.Members == 0 { // a pool always is
 		words = append(words, "precise")
 	}
 	return strings.Join(words, ", ")

@@ -11,6 +11,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/internal/arith/work"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
+	"github.com/cryptgraph/cryptgraph/internal/owner/policy"
 	"github.com/cryptgraph/cryptgraph/internal/owner/profile"
 	"github.com/cryptgraph/cryptgraph/internal/owner/roster"
 	"github.com/cryptgraph/cryptgraph/internal/owner/secret"
@@ -58,7 +59,7 @@ type owner struct {
 	pool      *work.Pool
 	inputs    []roster.Input
 	allowHalt bool
-	policy
+	policy    policy.Policy
 }
 
 // NewOwner returns the owner of the graphs that key encrypted. It is safe for

@@ -90,7 +90,7 @@ func TestTheManualShowsWhatEachPassGives(t *testing.T) {
 	work := place.New(of.Pack()).Place(lowered)
 	blocks := []string{showAlgebra(lowered), showWork(work)}
 	var text strings.Builder
-	if err := plan.Explain(&text, []*plan.Segment{new(schedule.Scheduler).Schedule(work)}, of.Pack().Geometry); err != nil {
+	if err := plan.Explain(&text, []*plan.Segment{new(schedule.Scheduler).Schedule(work)}, of.Pack()); err != nil {
 		t.Fatal(err)
 	}
 	stages := strings.Split(text.String(), "superstep ")

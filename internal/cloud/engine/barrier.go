@@ -61,7 +61,7 @@ func (r *run) barrier(ctx context.Context, stage plan.Stage) (err error) {
 	if err != nil {
 		return err
 	}
-	traffic := stage.Traffic(r.graph.Geometry)
+	traffic := stage.Traffic(r.graph.Packing)
 	r.step.Owner += time.Since(start)
 	r.step.RoundTrips++
 	r.step.BytesToOwner += traffic.BytesToOwner

@@ -55,7 +55,7 @@ func Of(ctx context.Context, packing shape.Packing, program *record.Run) (Sum, e
 		for _, seg := range segments {
 			for _, stage := range seg.Stages {
 				if working = max(working, stageBytes(g, stage)); halts == 0 {
-					sum.add(g, stage)
+					sum.add(packing, stage)
 				}
 				sum.coordinator.add(g, stage)
 				planned = stage.Superstep + 1
@@ -72,15 +72,16 @@ func Of(ctx context.Context, packing shape.Packing, program *record.Run) (Sum, e
 	return sum, nil
 }
 
-func (s *Sum) add(g tile.Geometry, stage plan.Stage) {
+func (s *Sum) add(p shape.Packing, stage plan.Stage) {
+	g := p.Geometry
 	s.Supersteps = stage.Superstep + 1
 	for _, in := range stage.Instrs {
 		s.Cloud += instrSeconds(g, in)
 	}
 	if len(stage.Asks) > 0 {
-		t := stage.Traffic(g)
+		t := stage.Traffic(p)
 		s.RoundTrips++
-		s.BytesToOwner, s.BytesFromOwner, s.Numbers = s.BytesToOwner+t.BytesToOwner, s.BytesFromOwner+t.BytesFromOwner, s.Numbers+t.Numbers
+		s.Add(t)
 		s.Owner += ownerSeconds(g, stage.Asks) + float64(t.Numbers)*ownerNumber
 	}
 }

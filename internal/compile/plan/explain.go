@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
 )
@@ -17,17 +16,21 @@ const maxPeriod = 64
 
 // Explain writes segments stage by stage, with the author's lines. Supersteps
 // that repeat the ones before are only named.
-func Explain(w io.Writer, segments []*Segment, g tile.Geometry) error {
+func Explain(w io.Writer, segments []*Segment, p shape.Packing) error {
+	says := "the owner says"
+	if p.Pooled() {
+		says = "the members say"
+	}
 	var supersteps []string
 	for _, seg := range segments {
 		for _, stage := range seg.Stages {
 			if stage.Superstep == len(supersteps) {
 				supersteps = append(supersteps, "")
 			}
-			supersteps[stage.Superstep] += stage.explain(g)
+			supersteps[stage.Superstep] += stage.explain(p)
 		}
 		if last := &supersteps[len(supersteps)-1]; seg.MayHalt {
-			*last += "  the run ends here if the owner says so\n"
+			*last += "  the run ends here if " + says + " so\n"
 		}
 	}
 	var text strings.Builder
@@ -45,7 +48,7 @@ func Explain(w io.Writer, segments []*Segment, g tile.Geometry) error {
 		at += count
 	}
 	if !segments[len(segments)-1].Final {
-		text.WriteString("and so on, until the owner says to halt\n")
+		text.WriteString("and so on, until " + says + " to halt\n")
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
@@ -66,17 +69,21 @@ func repeats(texts []string, at int) (period, count int) {
 	return period, count
 }
 
-func (s Stage) explain(g tile.Geometry) string {
+func (s Stage) explain(p shape.Packing) string {
 	var text strings.Builder
 	line := func(who, site, what string) { fmt.Fprintf(&text, "  %-6s %-18s %s\n", who, site, what) }
 	for _, in := range s.Instrs {
 		line("cloud", in.Site, in.explain())
 	}
-	for _, ask := range s.Asks {
-		line("owner", ask.Claim.Site, ask.explain())
+	who, whose := "owner", ""
+	if p.Pooled() {
+		who, whose = "member", ", for each member"
 	}
-	if t := s.Traffic(g); len(s.Asks) > 0 {
-		fmt.Fprintf(&text, "  -- round trip: %d numbers, %.1f MB out, %.1f MB back\n", t.Numbers, float64(t.BytesToOwner)/1e6, float64(t.BytesFromOwner)/1e6)
+	for _, ask := range s.Asks {
+		line(who, ask.Claim.Site, ask.explain(p.Pooled()))
+	}
+	if t := s.Traffic(p); len(s.Asks) > 0 {
+		fmt.Fprintf(&text, "  -- round trip: %d numbers, %.1f MB out, %.1f MB back%s\n", t.Numbers, float64(t.BytesToOwner)/1e6, float64(t.BytesFromOwner)/1e6, whose)
 	}
 	return text.String()
 }
@@ -113,11 +120,13 @@ func primes(n int) string {
 	return fmt.Sprint(n, " primes")
 }
 
-func (a Ask) explain() string {
+func (a Ask) explain(masked bool) string {
 	words := "compute " + a.Op.String()
 	switch {
 	case a.Op == barrier.Refresh && len(a.Forms) == 0:
 		return "check the promise of " + a.Claim.Promise
+	case a.Op == barrier.Refresh && masked:
+		return "refresh under a mask, " + a.reason()
 	case a.Op == barrier.Refresh:
 		words = "refresh, " + a.reason()
 	case a.Op == barrier.Input:

@@ -14,16 +14,22 @@ import (
 // error if one that is required was not.
 func Inputs(set *flag.FlagSet) (inputs []outsource.Input, err error) {
 	set.VisitAll(func(f *flag.Flag) {
-		switch p, ok := f.Value.(*flags.Private); {
-		case !ok:
-		case p.Values() != nil:
-			in := p.Input(f.Name)
-			inputs = append(inputs, *opaque.Wrap[outsource.Input](&in))
-		case p.Required() && err == nil:
+		if p, ok := f.Value.(*flags.Private); ok && p.Values() == nil && p.Required() && err == nil {
 			err = fmt.Errorf("--%s is required: %s", f.Name, f.Usage)
 		}
 	})
-	return inputs, err
+	return OwnInputs(set), err
+}
+
+// OwnInputs is [Inputs] for a member of a pool, who may leave any to the others.
+func OwnInputs(set *flag.FlagSet) (inputs []outsource.Input) {
+	set.VisitAll(func(f *flag.Flag) {
+		if p, ok := f.Value.(*flags.Private); ok && p.Values() != nil {
+			in := p.Input(f.Name)
+			inputs = append(inputs, *opaque.Wrap[outsource.Input](&in))
+		}
+	})
+	return inputs
 }
 
 // Validate checks the settings of a program that can check them.

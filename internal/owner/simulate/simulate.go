@@ -43,10 +43,15 @@ func ShapeOf(g *graph.Graph) shape.Shape {
 
 // Run simulates a program that is recorded for the shape of. It plans the
 // program too, so as to refuse what an encrypted run would.
-func Run(ctx context.Context, g *graph.Graph, of shape.Shape, program *record.Run, inputs []roster.Input) (table *result.Table, err error) {
+func Run(ctx context.Context, g *graph.Graph, of shape.Shape, program *record.Run, inputs []roster.Input) (*result.Table, error) {
+	return RunNamed(ctx, g, roster.Of(g), of, program, inputs)
+}
+
+// RunNamed is [Run] with the names of the vertices from elsewhere, as in a pool.
+func RunNamed(ctx context.Context, g *graph.Graph, names *roster.Roster, of shape.Shape, program *record.Run, inputs []roster.Input) (table *result.Table, err error) {
 	defer record.Catch(&err)
 	s := &simulation{
-		graph: g, n: g.NumVertices(), roster: roster.Of(g), inputs: inputs, given: map[declaredInput][]float64{},
+		graph: g, n: g.NumVertices(), roster: names, inputs: inputs, given: map[declaredInput][]float64{},
 		matrices: map[record.Op][]row{}, values: map[*record.Node][]float64{}, rows: map[*record.Node][]row{},
 	}
 	s.sway.of = &simulation{n: s.n, values: map[*record.Node][]float64{}, rows: map[*record.Node][]row{}}
