@@ -49,6 +49,17 @@ func (c Ciphertext) Scale(k Scale) {
 	}
 }
 
+// Shift adds the whole number k to every slot of c.
+func (c Ciphertext) Shift(k Scale) { c.C0.absorb(c.C0.params.constant(k, c.Primes())) }
+
+// Prefix returns a copy of the first primes of c.
+func (c Ciphertext) Prefix(primes int) Ciphertext {
+	c.C0.primes, c.C1.primes = primes, primes
+	clear(c.C0.limbs[primes:])
+	clear(c.C1.limbs[primes:])
+	return c.clone()
+}
+
 // Rescale divides c by its last prime and drops that prime.
 func (c *Ciphertext) Rescale() { c.divide(c.Primes() - 1) }
 

@@ -70,11 +70,17 @@ func (p *Parameters) Encode(values []float64, primes int, scale Scale) (Poly, er
 		plain.Release()
 		return Poly{}, err
 	}
-	for i, limb := range plain.Limbs() {
-		spaceOut(limb, len(values))
-		p.Modulus(i).NTT(limb, limb)
-	}
+	plain.widen(len(values))
 	return plain, nil
+}
+
+// widen turns the first n words of each limb, as evenly spaced coefficients, into
+// a polynomial.
+func (p Poly) widen(n int) {
+	for i, limb := range p.Limbs() {
+		spaceOut(limb, n)
+		p.params.Modulus(i).NTT(limb, limb)
+	}
 }
 
 // spaceOut spreads the first n words evenly over limb, with zeros between.
@@ -90,6 +96,9 @@ func spaceOut(limb kernel.Limb, n int) {
 
 // decode undoes Encode and overwrites p. Each value is the mean of its copies.
 func decode(values []float64, p Poly, scale Scale) error {
+	for i, limb := range p.Limbs() {
+		p.params.Modulus(i).INTT(limb, limb)
+	}
 	toMixedRadix(p)
 	if nearlyFull(p, len(values)) {
 		for j := range values {
@@ -117,7 +126,7 @@ func nearlyFull(p Poly, count int) bool {
 	return found>>63 == 1
 }
 
-// toMixedRadix replaces p by the digits of its coefficients, d0 + q0·(d1 + q1·(d2 + …)).
+// toMixedRadix replaces the coefficients in p by their digits, d0 + q0·(d1 + q1·(d2 + …)).
 // Read as signed, the high digits of a small number are zero, so the sum loses
 // nothing in floating point.
 func toMixedRadix(p Poly) {
@@ -125,7 +134,6 @@ func toMixedRadix(p Poly) {
 	defer p.params.release(lifted)
 	for j, limb := range p.Limbs() {
 		m := t.moduli[j]
-		m.INTT(limb, limb)
 		for i, from := range t.moduli[:j] {
 			m.Lift(lifted, p.limbs[i], from, from.Prime()/2+1)
 			m.ScaleDifference(limb, limb, lifted, t.inverses[i][j])

@@ -17,9 +17,18 @@ import (
 // below Prime(0), whose next are below Prime(1), and so on for so many primes.
 // Rejecting seeds rather than words keeps the words uniform and in fixed places.
 func (p *Parameters) NewStream(count, primes int) *kernel.Stream {
+	return p.drawStream(rand.Reader, count, primes)
+}
+
+// StreamOf is NewStream for parties that must all come to the same stream.
+func (p *Parameters) StreamOf(seed Seed, count, primes int) *kernel.Stream {
+	return p.drawStream(seed.random(), count, primes)
+}
+
+func (p *Parameters) drawStream(random io.Reader, count, primes int) *kernel.Stream {
 	for {
 		var seed kernel.Seed
-		_, _ = rand.Read(seed[:]) // never fails
+		_, _ = io.ReadFull(random, seed[:]) // neither source ever fails
 		if stream := kernel.NewStream(seed); p.reduced(stream, count, p.primes[:primes]) {
 			return stream
 		}

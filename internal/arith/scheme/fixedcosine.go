@@ -69,9 +69,13 @@ func (c *fixedCosine) order(n int) []uint16 { return c.slots[n : 2*n] }
 
 // toSlots replaces coefficients by their slots, in the transform's order. Both
 // have guard bits.
-func (c *fixedCosine) toSlots(x []fixed) {
-	for h, node := len(x)/2, 1; h > 0; h /= 2 {
-		for rest := x; len(rest) > 0; rest, node = rest[2*h:], node+1 {
+func (c *fixedCosine) toSlots(x []fixed) { c.toFirstSlots(x, len(x)) }
+
+// toFirstSlots is toSlots for only the first count places, a power of two. They
+// hold the slots that are multiples of len(x)/count.
+func (c *fixedCosine) toFirstSlots(x []fixed, count int) {
+	for h := len(x) / 2; h > 0; h /= 2 {
+		for rest, node := x[:max(count, 2*h)], len(x)/(2*h); len(rest) > 0; rest, node = rest[2*h:], node+1 {
 			a, b, cosine := rest[:h], rest[h:][:h], &c.cosines[node]
 			for j := 1; j < h; j++ {
 				a[j] = a[j].minus(b[h-j])

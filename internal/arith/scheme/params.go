@@ -1,8 +1,9 @@
 // Package scheme is CKKS on single ciphertexts, for each Set of parameters.
 // Package tile builds vectors and matrices from them.
 //
-// Lattigo does all that touches the secret key or draws noise. The public
-// arithmetic runs on package kernel and gives the bits that Lattigo's evaluator
+// Lattigo does all that touches a single owner's key or draws its noise. A pool's
+// KeyShare must give the same bits on every machine, and so runs on package kernel.
+// So does the public arithmetic, which gives the bits that Lattigo's evaluator
 // would. A ciphertext knows its parameters, and the operands of one operation
 // must have the same. It carries no scale: its user keeps track of that.
 //

@@ -30,20 +30,58 @@ type gadget [MostPrimes + 1][MostPrimes]kernel.Limb
 type SwitchKey struct {
 	params *Parameters
 	seed   kernel.Seed
-	c0, c1 gadget // c1 is the stream of the seed
+	seeded bool // c1 is the stream of the seed
+	c0, c1 gadget
 }
 
-func (p *Parameters) expandKey(stream *kernel.Stream) *SwitchKey {
-	k := &SwitchKey{params: p, seed: stream.Seed()}
+// NewSwitchKey returns a key of zeros without a seed, for parts to be added to.
+func (p *Parameters) NewSwitchKey() *SwitchKey {
+	k := &SwitchKey{params: p}
 	slab := p.Ring().NewLimbs(2 * p.keyLimbs())
 	for j := range p.primes {
 		for digit := range p.MaxPrimes() {
 			k.c0[j][digit], k.c1[j][digit], slab = slab[0], slab[1], slab[2:]
-			stream.Read(k.c1[j][digit], (j*p.MaxPrimes()+digit)*p.Slots())
 		}
 	}
 	return k
 }
+
+func (p *Parameters) expandKey(stream *kernel.Stream) *SwitchKey {
+	k := p.NewSwitchKey()
+	k.seed, k.seeded = stream.Seed(), true
+	for digit := range p.MaxPrimes() {
+		k.Digit(digit).C1.readDigit(stream, digit)
+	}
+	return k
+}
+
+// SeededSwitchKey is NewSwitchKey with the second half that a common seed gives.
+func (p *Parameters) SeededSwitchKey(common Seed) *SwitchKey { return p.expandKey(p.keyStream(common)) }
+
+func (p *Parameters) keyStream(common Seed) *kernel.Stream {
+	return p.StreamOf(common, p.MaxPrimes(), len(p.primes))
+}
+
+// readDigit sets p to the second half of a digit of the key with this stream.
+func (p Poly) readDigit(stream *kernel.Stream, digit int) {
+	for j := range p.params.primes {
+		stream.Read(p.limbs[j], (j*p.params.MaxPrimes()+digit)*p.params.Slots())
+	}
+}
+
+// Digit returns one of the MaxPrimes digits of k. It is k's own memory, and must
+// not be released.
+func (k *SwitchKey) Digit(digit int) Ciphertext {
+	half := Poly{params: k.params, primes: k.params.MaxPrimes()}
+	c := Ciphertext{half, half}
+	for j := range k.params.primes {
+		c.C0.limbs[j], c.C1.limbs[j] = k.c0[j][digit], k.c1[j][digit]
+	}
+	return c
+}
+
+// Seeded reports whether k is stored with a seed in place of its second half.
+func (k *SwitchKey) Seeded() bool { return k.seeded }
 
 // RelinearizationKey returns the key that removes the square of the secret.
 func (s *Secret) RelinearizationKey(p *Parameters) *SwitchKey {
@@ -85,41 +123,66 @@ func (s *Secret) switchKey(p *Parameters, generate func(rlwe.KeyGenerator, rlwe.
 	return k
 }
 
-// Encode writes k, in the size that SwitchKeyBytes gives.
+// Encode writes k: its seed and first half, in the size that SwitchKeyBytes gives,
+// or else both halves.
 func (k *SwitchKey) Encode(w io.Writer) error {
-	if _, err := w.Write(k.seed[:]); err != nil {
-		return err
+	if k.seeded {
+		if _, err := w.Write(k.seed[:]); err != nil {
+			return err
+		}
 	}
-	p := k.params
+	return k.eachStored(func(_ *kernel.Modulus, limb kernel.Limb, packed []byte) error {
+		kernel.Pack(packed, limb)
+		_, err := w.Write(packed)
+		return err
+	})
+}
+
+// eachStored visits the limbs that are stored, with room to pack one in.
+func (k *SwitchKey) eachStored(visit func(m *kernel.Modulus, limb kernel.Limb, packed []byte) error) error {
+	p, halves := k.params, []*gadget{&k.c0, &k.c1}
+	if k.seeded {
+		halves = halves[:1]
+	}
 	packed := make([]byte, kernel.PackedBytes(p.Slots()))
-	for j := range p.primes {
-		for _, limb := range k.c0[j][:p.MaxPrimes()] {
-			kernel.Pack(packed, limb)
-			if _, err := w.Write(packed); err != nil {
-				return err
+	for _, half := range halves {
+		for j := range p.primes {
+			for _, limb := range half[j][:p.MaxPrimes()] {
+				if err := visit(p.Modulus(j), limb, packed); err != nil {
+					return err
+				}
 			}
 		}
 	}
 	return nil
 }
 
-// DecodeSwitchKey undoes Encode.
+// DecodeSwitchKey undoes Encode, for a key with a seed.
 func (p *Parameters) DecodeSwitchKey(r io.Reader) (*SwitchKey, error) {
 	var seed kernel.Seed
 	if _, err := io.ReadFull(r, seed[:]); err != nil {
 		return nil, err
 	}
-	k := p.expandKey(kernel.NewStream(seed))
-	packed := make([]byte, kernel.PackedBytes(p.Slots()))
-	for j := range p.primes {
-		for _, limb := range k.c0[j][:p.MaxPrimes()] {
-			if _, err := io.ReadFull(r, packed); err != nil {
-				return nil, err
-			}
-			if !p.Modulus(j).Unpack(limb, packed) {
-				return nil, ErrCoefficient
-			}
+	return p.expandKey(kernel.NewStream(seed)).decode(r)
+}
+
+// DecodeUnseededKey undoes Encode, for a key without one.
+func (p *Parameters) DecodeUnseededKey(r io.Reader) (*SwitchKey, error) {
+	return p.NewSwitchKey().decode(r)
+}
+
+func (k *SwitchKey) decode(r io.Reader) (*SwitchKey, error) {
+	err := k.eachStored(func(m *kernel.Modulus, limb kernel.Limb, packed []byte) error {
+		if _, err := io.ReadFull(r, packed); err != nil {
+			return err
 		}
+		if !m.Unpack(limb, packed) {
+			return ErrCoefficient
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	return k, nil
 }

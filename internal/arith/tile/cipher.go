@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/cryptgraph/cryptgraph/internal/arith/kernel"
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/arith/work"
 )
@@ -23,8 +24,13 @@ func NewCipher(s *scheme.Secret, g Geometry, p *work.Pool) *Cipher {
 }
 
 func (f frame) newSeededStack(primes int) *stack {
+	return f.stackOf(f.params.NewStream(f.height, primes), primes)
+}
+
+// stackOf returns a seeded stack with arbitrary contents.
+func (f frame) stackOf(stream *kernel.Stream, primes int) *stack {
 	s := f.newHalfStack(primes)
-	s.stream = f.params.NewStream(f.height, primes)
+	s.stream = stream
 	for p := 0; p < primes && f.keepsStream(); p++ {
 		s.c1[p] = f.newPlane()
 	}

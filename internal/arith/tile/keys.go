@@ -97,7 +97,22 @@ func (k *Keys) Geometry() Geometry { return k.geometry }
 // Products reports whether k serves Product and ProductSums.
 func (k *Keys) Products() bool { return k.products }
 
-// Encode writes k in seeded form, with no header. KeyBytes gives the size.
+// Evaluator returns what computes with k on single ciphertexts.
+func (k *Keys) Evaluator() *scheme.Evaluator { return k.evaluator }
+
+// Rotations returns the steps that have keys, in the order of JointKeys.
+func (g Geometry) Rotations(products bool) []int { return g.keySteps(products) }
+
+// JointKeys returns the keys that a pool has made: that for relinearisation, which
+// has no seed, and then one for each of Rotations.
+func JointKeys(g Geometry, products bool, keys []*scheme.SwitchKey) *Keys {
+	return newKeys(g, products, keys)
+}
+
+// Joint reports whether k are a pool's.
+func (k *Keys) Joint() bool { return !k.keys[0].Seeded() }
+
+// Encode writes k, with no header. KeyBytes or JointKeyBytes gives the size.
 func (k *Keys) Encode(w io.Writer) error {
 	for _, key := range k.keys {
 		if err := key.Encode(w); err != nil {
@@ -109,15 +124,26 @@ func (k *Keys) Encode(w io.Writer) error {
 
 // DecodeKeys undoes Encode and reads nothing beyond it.
 func DecodeKeys(r io.Reader, g Geometry, products bool) (*Keys, error) {
+	return decodeKeys(r, g, products, (*scheme.Parameters).DecodeSwitchKey)
+}
+
+// DecodeJointKeys is DecodeKeys for a pool's.
+func DecodeJointKeys(r io.Reader, g Geometry, products bool) (*Keys, error) {
+	return decodeKeys(r, g, products, (*scheme.Parameters).DecodeUnseededKey)
+}
+
+// decodeKeys reads the first key with decode.
+func decodeKeys(r io.Reader, g Geometry, products bool, decode func(*scheme.Parameters, io.Reader) (*scheme.SwitchKey, error)) (*Keys, error) {
 	if err := g.Validate(); err != nil {
 		return nil, err
 	}
 	keys := make([]*scheme.SwitchKey, len(g.keySteps(products))+1)
 	for i := range keys {
 		var err error
-		if keys[i], err = g.Parameters().DecodeSwitchKey(r); err != nil {
+		if keys[i], err = decode(g.Parameters(), r); err != nil {
 			return nil, readError("evaluation keys", err)
 		}
+		decode = (*scheme.Parameters).DecodeSwitchKey
 	}
 	return newKeys(g, products, keys), nil
 }

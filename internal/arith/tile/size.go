@@ -38,6 +38,13 @@ func (g Geometry) KeyBytes(products bool) (memory, wire int64) {
 	return n * int64(eachMemory), n * int64(eachWire)
 }
 
+// JointKeyBytes returns the size of a pool's evaluation keys when stored.
+func (g Geometry) JointKeyBytes(products bool) int64 {
+	_, all := g.KeyBytes(products)
+	_, one := g.Parameters().SwitchKeyBytes()
+	return all + int64(one) - 2*kernel.SeedBytes
+}
+
 // ScratchBytes estimates the working memory, beside operands and result, of
 // ColSums or RowSums on a matrix of size d. With products it is that of Product
 // or ProductSums whose x and y have size d, which always use every prime.
