@@ -51,7 +51,7 @@ func (a Account) Usage() Usage {
 func bytesIn(folder string) (sum int64) {
 	entries, _ := readDir(folder)
 	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil {
+		if info, err := entry.Info(); err == nil && !info.IsDir() {
 			sum += info.Size()
 		}
 	}

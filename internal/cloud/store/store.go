@@ -1,10 +1,12 @@
-// Package store is a server's folder: its named tokens, and for each token its
-// graphs, its unfinished uploads, and the records and checkpoints of its runs.
+// Package store is a server's folder: its named tokens; for each token its
+// graphs, its unfinished uploads, and the records and checkpoints of its runs;
+// and for each pool its graph and the messages of its sittings.
 // Every file but an unfinished upload appears whole or not at all, and is on
 // disk when the call that wrote it returns.
 package store
 
 import (
+	"crypto/rand"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -39,7 +41,7 @@ func Open(dir string) (*Store, error) {
 		return nil, fmt.Errorf("another server is using %s: stop it, or choose another --data", dir)
 	}
 	accounts, err := s.Accounts()
-	err = errors.Join(err, removeTemporary(s.tokens()))
+	err = errors.Join(err, removeTemporary(s.tokens()), removeTemporary(s.pools()))
 	for _, a := range accounts {
 		err = errors.Join(err, removeTemporary(a.graphs()), removeTemporary(a.runs()))
 	}
@@ -52,11 +54,25 @@ func Open(dir string) (*Store, error) {
 // Close lets another server open the folder.
 func (s *Store) Close() error { return s.lock.Unlock() }
 
+// temporaryPrefix is that of package atomicfile.
+const temporaryPrefix = ".tmp-"
+
+// removeFolder removes all of a folder or, if the server is killed, leaves all or none under its name.
+func removeFolder(path string) error {
+	temp := filepath.Join(filepath.Dir(path), temporaryPrefix+rand.Text())
+	if err := atomicfile.Rename(path, temp); errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		temp = path // a full disk may have no room for the name
+	}
+	return os.RemoveAll(temp)
+}
+
 func removeTemporary(folder string) error {
 	entries, err := readDir(folder)
 	for _, entry := range entries {
-		if strings.HasPrefix(entry.Name(), ".tmp-") {
-			err = errors.Join(err, remove(filepath.Join(folder, entry.Name())))
+		if strings.HasPrefix(entry.Name(), temporaryPrefix) {
+			err = errors.Join(err, os.RemoveAll(filepath.Join(folder, entry.Name())))
 		}
 	}
 	return err

@@ -37,6 +37,11 @@ func Open(path, name string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+	return Adopt(file, name)
+}
+
+// Adopt is like Open for a file that is open at its start. It closes the file if it fails.
+func Adopt(file *os.File, name string) (*File, error) {
 	f := &File{name: name, file: file}
 	if err := f.readHead(); err != nil {
 		return nil, errors.Join(f.named(err), file.Close())

@@ -62,6 +62,18 @@ const (
 	CloudListTokensProcedure = "/cryptgraph.remote.v1.Cloud/ListTokens"
 	// CloudRevokeTokenProcedure is the fully-qualified name of the Cloud's RevokeToken RPC.
 	CloudRevokeTokenProcedure = "/cryptgraph.remote.v1.Cloud/RevokeToken"
+	// CloudReadCertificateProcedure is the fully-qualified name of the Cloud's ReadCertificate RPC.
+	CloudReadCertificateProcedure = "/cryptgraph.remote.v1.Cloud/ReadCertificate"
+	// CloudReadPoolGraphProcedure is the fully-qualified name of the Cloud's ReadPoolGraph RPC.
+	CloudReadPoolGraphProcedure = "/cryptgraph.remote.v1.Cloud/ReadPoolGraph"
+	// CloudEnterProcedure is the fully-qualified name of the Cloud's Enter RPC.
+	CloudEnterProcedure = "/cryptgraph.remote.v1.Cloud/Enter"
+	// CloudPostProcedure is the fully-qualified name of the Cloud's Post RPC.
+	CloudPostProcedure = "/cryptgraph.remote.v1.Cloud/Post"
+	// CloudReadProcedure is the fully-qualified name of the Cloud's Read RPC.
+	CloudReadProcedure = "/cryptgraph.remote.v1.Cloud/Read"
+	// CloudDeletePoolProcedure is the fully-qualified name of the Cloud's DeletePool RPC.
+	CloudDeletePoolProcedure = "/cryptgraph.remote.v1.Cloud/DeletePool"
 )
 
 // CloudClient is a client for the cryptgraph.remote.v1.Cloud service.
@@ -90,6 +102,18 @@ type CloudClient interface {
 	ListTokens(context.Context, *Empty) (*Tokens, error)
 	// RevokeToken returns once the token's calls have ended.
 	RevokeToken(context.Context, *RevokeRequest) (*Empty, error)
+	// ReadCertificate needs only the pool's identifier. It returns no data if the pool has no graph.
+	ReadCertificate(context.Context, *PoolID) (*Data, error)
+	// ReadPoolGraph returns the .cgraph file.
+	ReadPoolGraph(context.Context, *PoolGraphRequest) (*connect.ServerStreamForClient[Reading], error)
+	// Enter takes a signed hello, which waits for the others only while the call lasts.
+	Enter(context.Context, *Data) (*connect.ServerStreamForClient[Entrance], error)
+	// Post returns once the message is checked and on disk.
+	Post(context.Context) (*connect.ClientStreamForClientSimple[Posting, Posted], error)
+	// Read waits for a message.
+	Read(context.Context, *ReadRequest) (*connect.ServerStreamForClient[Reading], error)
+	// DeletePool takes a name that ListGraphs gives, or one with more of the identifier.
+	DeletePool(context.Context, *GraphName) (*Empty, error)
 }
 
 // NewCloudClient constructs a client for the cryptgraph.remote.v1.Cloud service. By default, it
@@ -181,24 +205,66 @@ func NewCloudClient(httpClient connect.HTTPClient, baseURL string, opts ...conne
 			connect.WithSchema(cloudMethods.ByName("RevokeToken")),
 			connect.WithClientOptions(opts...),
 		),
+		readCertificate: connect.NewClient[PoolID, Data](
+			httpClient,
+			baseURL+CloudReadCertificateProcedure,
+			connect.WithSchema(cloudMethods.ByName("ReadCertificate")),
+			connect.WithClientOptions(opts...),
+		),
+		readPoolGraph: connect.NewClient[PoolGraphRequest, Reading](
+			httpClient,
+			baseURL+CloudReadPoolGraphProcedure,
+			connect.WithSchema(cloudMethods.ByName("ReadPoolGraph")),
+			connect.WithClientOptions(opts...),
+		),
+		enter: connect.NewClient[Data, Entrance](
+			httpClient,
+			baseURL+CloudEnterProcedure,
+			connect.WithSchema(cloudMethods.ByName("Enter")),
+			connect.WithClientOptions(opts...),
+		),
+		post: connect.NewClient[Posting, Posted](
+			httpClient,
+			baseURL+CloudPostProcedure,
+			connect.WithSchema(cloudMethods.ByName("Post")),
+			connect.WithClientOptions(opts...),
+		),
+		read: connect.NewClient[ReadRequest, Reading](
+			httpClient,
+			baseURL+CloudReadProcedure,
+			connect.WithSchema(cloudMethods.ByName("Read")),
+			connect.WithClientOptions(opts...),
+		),
+		deletePool: connect.NewClient[GraphName, Empty](
+			httpClient,
+			baseURL+CloudDeletePoolProcedure,
+			connect.WithSchema(cloudMethods.ByName("DeletePool")),
+			connect.WithClientOptions(opts...),
+		),
 	}
 }
 
 // cloudClient implements CloudClient.
 type cloudClient struct {
-	upload       *connect.Client[UploadRequest, Empty]
-	store        *connect.Client[StoreRequest, StoreResponse]
-	listGraphs   *connect.Client[Empty, Graphs]
-	readHead     *connect.Client[GraphName, Data]
-	deleteGraph  *connect.Client[GraphName, Empty]
-	listPrograms *connect.Client[Empty, Programs]
-	run          *connect.Client[OwnerMessage, CloudMessage]
-	listRuns     *connect.Client[Empty, Runs]
-	findRuns     *connect.Client[Job, Runs]
-	cancelRun    *connect.Client[RunID, Empty]
-	issueToken   *connect.Client[IssueRequest, IssueResponse]
-	listTokens   *connect.Client[Empty, Tokens]
-	revokeToken  *connect.Client[RevokeRequest, Empty]
+	upload          *connect.Client[UploadRequest, Empty]
+	store           *connect.Client[StoreRequest, StoreResponse]
+	listGraphs      *connect.Client[Empty, Graphs]
+	readHead        *connect.Client[GraphName, Data]
+	deleteGraph     *connect.Client[GraphName, Empty]
+	listPrograms    *connect.Client[Empty, Programs]
+	run             *connect.Client[OwnerMessage, CloudMessage]
+	listRuns        *connect.Client[Empty, Runs]
+	findRuns        *connect.Client[Job, Runs]
+	cancelRun       *connect.Client[RunID, Empty]
+	issueToken      *connect.Client[IssueRequest, IssueResponse]
+	listTokens      *connect.Client[Empty, Tokens]
+	revokeToken     *connect.Client[RevokeRequest, Empty]
+	readCertificate *connect.Client[PoolID, Data]
+	readPoolGraph   *connect.Client[PoolGraphRequest, Reading]
+	enter           *connect.Client[Data, Entrance]
+	post            *connect.Client[Posting, Posted]
+	read            *connect.Client[ReadRequest, Reading]
+	deletePool      *connect.Client[GraphName, Empty]
 }
 
 // Upload calls cryptgraph.remote.v1.Cloud.Upload.
@@ -302,6 +368,44 @@ func (c *cloudClient) RevokeToken(ctx context.Context, req *RevokeRequest) (*Emp
 	return nil, err
 }
 
+// ReadCertificate calls cryptgraph.remote.v1.Cloud.ReadCertificate.
+func (c *cloudClient) ReadCertificate(ctx context.Context, req *PoolID) (*Data, error) {
+	response, err := c.readCertificate.CallUnary(ctx, connect.NewRequest(req))
+	if response != nil {
+		return response.Msg, err
+	}
+	return nil, err
+}
+
+// ReadPoolGraph calls cryptgraph.remote.v1.Cloud.ReadPoolGraph.
+func (c *cloudClient) ReadPoolGraph(ctx context.Context, req *PoolGraphRequest) (*connect.ServerStreamForClient[Reading], error) {
+	return c.readPoolGraph.CallServerStream(ctx, connect.NewRequest(req))
+}
+
+// Enter calls cryptgraph.remote.v1.Cloud.Enter.
+func (c *cloudClient) Enter(ctx context.Context, req *Data) (*connect.ServerStreamForClient[Entrance], error) {
+	return c.enter.CallServerStream(ctx, connect.NewRequest(req))
+}
+
+// Post calls cryptgraph.remote.v1.Cloud.Post.
+func (c *cloudClient) Post(ctx context.Context) (*connect.ClientStreamForClientSimple[Posting, Posted], error) {
+	return c.post.CallClientStreamSimple(ctx)
+}
+
+// Read calls cryptgraph.remote.v1.Cloud.Read.
+func (c *cloudClient) Read(ctx context.Context, req *ReadRequest) (*connect.ServerStreamForClient[Reading], error) {
+	return c.read.CallServerStream(ctx, connect.NewRequest(req))
+}
+
+// DeletePool calls cryptgraph.remote.v1.Cloud.DeletePool.
+func (c *cloudClient) DeletePool(ctx context.Context, req *GraphName) (*Empty, error) {
+	response, err := c.deletePool.CallUnary(ctx, connect.NewRequest(req))
+	if response != nil {
+		return response.Msg, err
+	}
+	return nil, err
+}
+
 // CloudHandler is an implementation of the cryptgraph.remote.v1.Cloud service.
 type CloudHandler interface {
 	// Upload stores a .cgraph file. It returns once the file is checked and on disk.
@@ -328,6 +432,18 @@ type CloudHandler interface {
 	ListTokens(context.Context, *Empty) (*Tokens, error)
 	// RevokeToken returns once the token's calls have ended.
 	RevokeToken(context.Context, *RevokeRequest) (*Empty, error)
+	// ReadCertificate needs only the pool's identifier. It returns no data if the pool has no graph.
+	ReadCertificate(context.Context, *PoolID) (*Data, error)
+	// ReadPoolGraph returns the .cgraph file.
+	ReadPoolGraph(context.Context, *PoolGraphRequest, *connect.ServerStream[Reading]) error
+	// Enter takes a signed hello, which waits for the others only while the call lasts.
+	Enter(context.Context, *Data, *connect.ServerStream[Entrance]) error
+	// Post returns once the message is checked and on disk.
+	Post(context.Context, *connect.ClientStream[Posting]) (*Posted, error)
+	// Read waits for a message.
+	Read(context.Context, *ReadRequest, *connect.ServerStream[Reading]) error
+	// DeletePool takes a name that ListGraphs gives, or one with more of the identifier.
+	DeletePool(context.Context, *GraphName) (*Empty, error)
 }
 
 // NewCloudHandler builds an HTTP handler from the service implementation. It returns the path on
@@ -415,6 +531,42 @@ func NewCloudHandler(svc CloudHandler, opts ...connect.HandlerOption) (string, h
 		connect.WithSchema(cloudMethods.ByName("RevokeToken")),
 		connect.WithHandlerOptions(opts...),
 	)
+	cloudReadCertificateHandler := connect.NewUnaryHandlerSimple(
+		CloudReadCertificateProcedure,
+		svc.ReadCertificate,
+		connect.WithSchema(cloudMethods.ByName("ReadCertificate")),
+		connect.WithHandlerOptions(opts...),
+	)
+	cloudReadPoolGraphHandler := connect.NewServerStreamHandlerSimple(
+		CloudReadPoolGraphProcedure,
+		svc.ReadPoolGraph,
+		connect.WithSchema(cloudMethods.ByName("ReadPoolGraph")),
+		connect.WithHandlerOptions(opts...),
+	)
+	cloudEnterHandler := connect.NewServerStreamHandlerSimple(
+		CloudEnterProcedure,
+		svc.Enter,
+		connect.WithSchema(cloudMethods.ByName("Enter")),
+		connect.WithHandlerOptions(opts...),
+	)
+	cloudPostHandler := connect.NewClientStreamHandlerSimple(
+		CloudPostProcedure,
+		svc.Post,
+		connect.WithSchema(cloudMethods.ByName("Post")),
+		connect.WithHandlerOptions(opts...),
+	)
+	cloudReadHandler := connect.NewServerStreamHandlerSimple(
+		CloudReadProcedure,
+		svc.Read,
+		connect.WithSchema(cloudMethods.ByName("Read")),
+		connect.WithHandlerOptions(opts...),
+	)
+	cloudDeletePoolHandler := connect.NewUnaryHandlerSimple(
+		CloudDeletePoolProcedure,
+		svc.DeletePool,
+		connect.WithSchema(cloudMethods.ByName("DeletePool")),
+		connect.WithHandlerOptions(opts...),
+	)
 	return "/cryptgraph.remote.v1.Cloud/", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch r.URL.Path {
 		case CloudUploadProcedure:
@@ -443,6 +595,18 @@ func NewCloudHandler(svc CloudHandler, opts ...connect.HandlerOption) (string, h
 			cloudListTokensHandler.ServeHTTP(w, r)
 		case CloudRevokeTokenProcedure:
 			cloudRevokeTokenHandler.ServeHTTP(w, r)
+		case CloudReadCertificateProcedure:
+			cloudReadCertificateHandler.ServeHTTP(w, r)
+		case CloudReadPoolGraphProcedure:
+			cloudReadPoolGraphHandler.ServeHTTP(w, r)
+		case CloudEnterProcedure:
+			cloudEnterHandler.ServeHTTP(w, r)
+		case CloudPostProcedure:
+			cloudPostHandler.ServeHTTP(w, r)
+		case CloudReadProcedure:
+			cloudReadHandler.ServeHTTP(w, r)
+		case CloudDeletePoolProcedure:
+			cloudDeletePoolHandler.ServeHTTP(w, r)
 		default:
 			http.NotFound(w, r)
 		}
@@ -502,4 +666,28 @@ func (UnimplementedCloudHandler) ListTokens(context.Context, *Empty) (*Tokens, e
 
 func (UnimplementedCloudHandler) RevokeToken(context.Context, *RevokeRequest) (*Empty, error) {
 	return nil, connect.NewError(connect.CodeUnimplemented, errors.New("cryptgraph.remote.v1.Cloud.RevokeToken is not implemented"))
+}
+
+func (UnimplementedCloudHandler) ReadCertificate(context.Context, *PoolID) (*Data, error) {
+	return nil, connect.NewError(connect.CodeUnimplemented, errors.New("cryptgraph.remote.v1.Cloud.ReadCertificate is not implemented"))
+}
+
+func (UnimplementedCloudHandler) ReadPoolGraph(context.Context, *PoolGraphRequest, *connect.ServerStream[Reading]) error {
+	return connect.NewError(connect.CodeUnimplemented, errors.New("cryptgraph.remote.v1.Cloud.ReadPoolGraph is not implemented"))
+}
+
+func (UnimplementedCloudHandler) Enter(context.Context, *Data, *connect.ServerStream[Entrance]) error {
+	return connect.NewError(connect.CodeUnimplemented, errors.New("cryptgraph.remote.v1.Cloud.Enter is not implemented"))
+}
+
+func (UnimplementedCloudHandler) Post(context.Context, *connect.ClientStream[Posting]) (*Posted, error) {
+	return nil, connect.NewError(connect.CodeUnimplemented, errors.New("cryptgraph.remote.v1.Cloud.Post is not implemented"))
+}
+
+func (UnimplementedCloudHandler) Read(context.Context, *ReadRequest, *connect.ServerStream[Reading]) error {
+	return connect.NewError(connect.CodeUnimplemented, errors.New("cryptgraph.remote.v1.Cloud.Read is not implemented"))
+}
+
+func (UnimplementedCloudHandler) DeletePool(context.Context, *GraphName) (*Empty, error) {
+	return nil, connect.NewError(connect.CodeUnimplemented, errors.New("cryptgraph.remote.v1.Cloud.DeletePool is not implemented"))
 }

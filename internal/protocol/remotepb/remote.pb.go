@@ -528,6 +528,7 @@ type Graphs struct {
 	Graphs        []*Graph               `protobuf:"bytes,1,rep,name=graphs,proto3" json:"graphs,omitempty"`
 	Uploads       []*PartialUpload       `protobuf:"bytes,2,rep,name=uploads,proto3" json:"uploads,omitempty"`
 	Unchecked     []string               `protobuf:"bytes,3,rep,name=unchecked,proto3" json:"unchecked,omitempty"` // graphs whose checksums the server has yet to read
+	Pools         []*Graph               `protobuf:"bytes,4,rep,name=pools,proto3" json:"pools,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -579,6 +580,13 @@ func (x *Graphs) GetUploads() []*PartialUpload {
 func (x *Graphs) GetUnchecked() []string {
 	if x != nil {
 		return x.Unchecked
+	}
+	return nil
+}
+
+func (x *Graphs) GetPools() []*Graph {
+	if x != nil {
+		return x.Pools
 	}
 	return nil
 }
@@ -921,7 +929,9 @@ type Graph struct {
 	Weighted      bool                   `protobuf:"varint,6,opt,name=weighted,proto3" json:"weighted,omitempty"`
 	Bipartite     bool                   `protobuf:"varint,7,opt,name=bipartite,proto3" json:"bipartite,omitempty"`
 	MaxWeight     float64                `protobuf:"fixed64,8,opt,name=max_weight,json=maxWeight,proto3" json:"max_weight,omitempty"`
-	Precise       bool                   `protobuf:"varint,9,opt,name=precise,proto3" json:"precise,omitempty"` // it is encrypted with the wide set of parameters
+	Precise       bool                   `protobuf:"varint,9,opt,name=precise,proto3" json:"precise,omitempty"`                              // it is encrypted with the wide set of parameters
+	Members       int32                  `protobuf:"varint,10,opt,name=members,proto3" json:"members,omitempty"`                             // of a pool
+	LeastWeight   float64                `protobuf:"fixed64,11,opt,name=least_weight,json=leastWeight,proto3" json:"least_weight,omitempty"` // of a weighted pool
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1017,6 +1027,20 @@ func (x *Graph) GetPrecise() bool {
 		return x.Precise
 	}
 	return false
+}
+
+func (x *Graph) GetMembers() int32 {
+	if x != nil {
+		return x.Members
+	}
+	return 0
+}
+
+func (x *Graph) GetLeastWeight() float64 {
+	if x != nil {
+		return x.LeastWeight
+	}
+	return 0
 }
 
 type Programs struct {
@@ -1401,6 +1425,7 @@ func (x *RunID) GetId() string {
 type Runs struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Runs          []*RunStatus           `protobuf:"bytes,1,rep,name=runs,proto3" json:"runs,omitempty"`
+	Sittings      []*RunStatus           `protobuf:"bytes,2,rep,name=sittings,proto3" json:"sittings,omitempty"` // of pools; a joining has no program
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1442,11 +1467,19 @@ func (x *Runs) GetRuns() []*RunStatus {
 	return nil
 }
 
+func (x *Runs) GetSittings() []*RunStatus {
+	if x != nil {
+		return x.Sittings
+	}
+	return nil
+}
+
 type RunStatus struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Run           *Run                   `protobuf:"bytes,1,opt,name=run,proto3" json:"run,omitempty"`
 	State         RunStatus_State        `protobuf:"varint,2,opt,name=state,proto3,enum=cryptgraph.remote.v1.RunStatus_State" json:"state,omitempty"`
 	Supersteps    int32                  `protobuf:"varint,3,opt,name=supersteps,proto3" json:"supersteps,omitempty"` // known to be done
+	Absent        []int32                `protobuf:"varint,4,rep,packed,name=absent,proto3" json:"absent,omitempty"`  // the seats that a sitting lacks a message from
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1502,6 +1535,665 @@ func (x *RunStatus) GetSupersteps() int32 {
 	return 0
 }
 
+func (x *RunStatus) GetAbsent() []int32 {
+	if x != nil {
+		return x.Absent
+	}
+	return nil
+}
+
+type PoolID struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            []byte                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PoolID) Reset() {
+	*x = PoolID{}
+	mi := &file_remote_proto_msgTypes[23]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PoolID) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PoolID) ProtoMessage() {}
+
+func (x *PoolID) ProtoReflect() protoreflect.Message {
+	mi := &file_remote_proto_msgTypes[23]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PoolID.ProtoReflect.Descriptor instead.
+func (*PoolID) Descriptor() ([]byte, []int) {
+	return file_remote_proto_rawDescGZIP(), []int{23}
+}
+
+func (x *PoolID) GetId() []byte {
+	if x != nil {
+		return x.Id
+	}
+	return nil
+}
+
+type PoolGraphRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Pool          []byte                 `protobuf:"bytes,1,opt,name=pool,proto3" json:"pool,omitempty"`
+	Offset        int64                  `protobuf:"varint,2,opt,name=offset,proto3" json:"offset,omitempty"` // what an earlier call has brought
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PoolGraphRequest) Reset() {
+	*x = PoolGraphRequest{}
+	mi := &file_remote_proto_msgTypes[24]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PoolGraphRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PoolGraphRequest) ProtoMessage() {}
+
+func (x *PoolGraphRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_remote_proto_msgTypes[24]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PoolGraphRequest.ProtoReflect.Descriptor instead.
+func (*PoolGraphRequest) Descriptor() ([]byte, []int) {
+	return file_remote_proto_rawDescGZIP(), []int{24}
+}
+
+func (x *PoolGraphRequest) GetPool() []byte {
+	if x != nil {
+		return x.Pool
+	}
+	return nil
+}
+
+func (x *PoolGraphRequest) GetOffset() int64 {
+	if x != nil {
+		return x.Offset
+	}
+	return 0
+}
+
+// Each Entrance but the last says who is absent.
+type Entrance struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Absent        []int32                `protobuf:"varint,1,rep,packed,name=absent,proto3" json:"absent,omitempty"`
+	Hellos        [][]byte               `protobuf:"bytes,2,rep,name=hellos,proto3" json:"hellos,omitempty"`
+	Answered      int32                  `protobuf:"varint,3,opt,name=answered,proto3" json:"answered,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Entrance) Reset() {
+	*x = Entrance{}
+	mi := &file_remote_proto_msgTypes[25]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Entrance) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Entrance) ProtoMessage() {}
+
+func (x *Entrance) ProtoReflect() protoreflect.Message {
+	mi := &file_remote_proto_msgTypes[25]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Entrance.ProtoReflect.Descriptor instead.
+func (*Entrance) Descriptor() ([]byte, []int) {
+	return file_remote_proto_rawDescGZIP(), []int{25}
+}
+
+func (x *Entrance) GetAbsent() []int32 {
+	if x != nil {
+		return x.Absent
+	}
+	return nil
+}
+
+func (x *Entrance) GetHellos() [][]byte {
+	if x != nil {
+		return x.Hellos
+	}
+	return nil
+}
+
+func (x *Entrance) GetAnswered() int32 {
+	if x != nil {
+		return x.Answered
+	}
+	return 0
+}
+
+type Place struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Sitting       []byte                 `protobuf:"bytes,1,opt,name=sitting,proto3" json:"sitting,omitempty"`
+	Round         int32                  `protobuf:"varint,2,opt,name=round,proto3" json:"round,omitempty"`
+	Kind          uint32                 `protobuf:"varint,3,opt,name=kind,proto3" json:"kind,omitempty"`
+	Seat          int32                  `protobuf:"varint,4,opt,name=seat,proto3" json:"seat,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Place) Reset() {
+	*x = Place{}
+	mi := &file_remote_proto_msgTypes[26]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Place) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Place) ProtoMessage() {}
+
+func (x *Place) ProtoReflect() protoreflect.Message {
+	mi := &file_remote_proto_msgTypes[26]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Place.ProtoReflect.Descriptor instead.
+func (*Place) Descriptor() ([]byte, []int) {
+	return file_remote_proto_rawDescGZIP(), []int{26}
+}
+
+func (x *Place) GetSitting() []byte {
+	if x != nil {
+		return x.Sitting
+	}
+	return nil
+}
+
+func (x *Place) GetRound() int32 {
+	if x != nil {
+		return x.Round
+	}
+	return 0
+}
+
+func (x *Place) GetKind() uint32 {
+	if x != nil {
+		return x.Kind
+	}
+	return 0
+}
+
+func (x *Place) GetSeat() int32 {
+	if x != nil {
+		return x.Seat
+	}
+	return 0
+}
+
+type Posting struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Place         *Place                 `protobuf:"bytes,1,opt,name=place,proto3" json:"place,omitempty"`  // in the first message, which has no data
+	Bytes         int64                  `protobuf:"varint,2,opt,name=bytes,proto3" json:"bytes,omitempty"` // likewise
+	Data          []byte                 `protobuf:"bytes,3,opt,name=data,proto3" json:"data,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Posting) Reset() {
+	*x = Posting{}
+	mi := &file_remote_proto_msgTypes[27]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Posting) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Posting) ProtoMessage() {}
+
+func (x *Posting) ProtoReflect() protoreflect.Message {
+	mi := &file_remote_proto_msgTypes[27]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Posting.ProtoReflect.Descriptor instead.
+func (*Posting) Descriptor() ([]byte, []int) {
+	return file_remote_proto_rawDescGZIP(), []int{27}
+}
+
+func (x *Posting) GetPlace() *Place {
+	if x != nil {
+		return x.Place
+	}
+	return nil
+}
+
+func (x *Posting) GetBytes() int64 {
+	if x != nil {
+		return x.Bytes
+	}
+	return 0
+}
+
+func (x *Posting) GetData() []byte {
+	if x != nil {
+		return x.Data
+	}
+	return nil
+}
+
+type Posted struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Quit          *Quit                  `protobuf:"bytes,1,opt,name=quit,proto3" json:"quit,omitempty"` // if a member has ended the sitting
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Posted) Reset() {
+	*x = Posted{}
+	mi := &file_remote_proto_msgTypes[28]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Posted) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Posted) ProtoMessage() {}
+
+func (x *Posted) ProtoReflect() protoreflect.Message {
+	mi := &file_remote_proto_msgTypes[28]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Posted.ProtoReflect.Descriptor instead.
+func (*Posted) Descriptor() ([]byte, []int) {
+	return file_remote_proto_rawDescGZIP(), []int{28}
+}
+
+func (x *Posted) GetQuit() *Quit {
+	if x != nil {
+		return x.Quit
+	}
+	return nil
+}
+
+type Quit struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Seat          int32                  `protobuf:"varint,1,opt,name=seat,proto3" json:"seat,omitempty"`
+	Message       []byte                 `protobuf:"bytes,2,opt,name=message,proto3" json:"message,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Quit) Reset() {
+	*x = Quit{}
+	mi := &file_remote_proto_msgTypes[29]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Quit) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Quit) ProtoMessage() {}
+
+func (x *Quit) ProtoReflect() protoreflect.Message {
+	mi := &file_remote_proto_msgTypes[29]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Quit.ProtoReflect.Descriptor instead.
+func (*Quit) Descriptor() ([]byte, []int) {
+	return file_remote_proto_rawDescGZIP(), []int{29}
+}
+
+func (x *Quit) GetSeat() int32 {
+	if x != nil {
+		return x.Seat
+	}
+	return 0
+}
+
+func (x *Quit) GetMessage() []byte {
+	if x != nil {
+		return x.Message
+	}
+	return nil
+}
+
+type ReadRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Place         *Place                 `protobuf:"bytes,1,opt,name=place,proto3" json:"place,omitempty"`
+	Offset        int64                  `protobuf:"varint,2,opt,name=offset,proto3" json:"offset,omitempty"` // what an earlier call has brought
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReadRequest) Reset() {
+	*x = ReadRequest{}
+	mi := &file_remote_proto_msgTypes[30]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReadRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReadRequest) ProtoMessage() {}
+
+func (x *ReadRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_remote_proto_msgTypes[30]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReadRequest.ProtoReflect.Descriptor instead.
+func (*ReadRequest) Descriptor() ([]byte, []int) {
+	return file_remote_proto_rawDescGZIP(), []int{30}
+}
+
+func (x *ReadRequest) GetPlace() *Place {
+	if x != nil {
+		return x.Place
+	}
+	return nil
+}
+
+func (x *ReadRequest) GetOffset() int64 {
+	if x != nil {
+		return x.Offset
+	}
+	return 0
+}
+
+// Any number of delays are followed by a quit, or by a parcel and its data from the offset on.
+type Reading struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Types that are valid to be assigned to Kind:
+	//
+	//	*Reading_Delay
+	//	*Reading_Quit
+	//	*Reading_Parcel
+	//	*Reading_Data
+	Kind          isReading_Kind `protobuf_oneof:"kind"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Reading) Reset() {
+	*x = Reading{}
+	mi := &file_remote_proto_msgTypes[31]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Reading) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Reading) ProtoMessage() {}
+
+func (x *Reading) ProtoReflect() protoreflect.Message {
+	mi := &file_remote_proto_msgTypes[31]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Reading.ProtoReflect.Descriptor instead.
+func (*Reading) Descriptor() ([]byte, []int) {
+	return file_remote_proto_rawDescGZIP(), []int{31}
+}
+
+func (x *Reading) GetKind() isReading_Kind {
+	if x != nil {
+		return x.Kind
+	}
+	return nil
+}
+
+func (x *Reading) GetDelay() *Delay {
+	if x != nil {
+		if x, ok := x.Kind.(*Reading_Delay); ok {
+			return x.Delay
+		}
+	}
+	return nil
+}
+
+func (x *Reading) GetQuit() *Quit {
+	if x != nil {
+		if x, ok := x.Kind.(*Reading_Quit); ok {
+			return x.Quit
+		}
+	}
+	return nil
+}
+
+func (x *Reading) GetParcel() *Parcel {
+	if x != nil {
+		if x, ok := x.Kind.(*Reading_Parcel); ok {
+			return x.Parcel
+		}
+	}
+	return nil
+}
+
+func (x *Reading) GetData() []byte {
+	if x != nil {
+		if x, ok := x.Kind.(*Reading_Data); ok {
+			return x.Data
+		}
+	}
+	return nil
+}
+
+type isReading_Kind interface {
+	isReading_Kind()
+}
+
+type Reading_Delay struct {
+	Delay *Delay `protobuf:"bytes,1,opt,name=delay,proto3,oneof"`
+}
+
+type Reading_Quit struct {
+	Quit *Quit `protobuf:"bytes,2,opt,name=quit,proto3,oneof"`
+}
+
+type Reading_Parcel struct {
+	Parcel *Parcel `protobuf:"bytes,3,opt,name=parcel,proto3,oneof"`
+}
+
+type Reading_Data struct {
+	Data []byte `protobuf:"bytes,4,opt,name=data,proto3,oneof"`
+}
+
+func (*Reading_Delay) isReading_Kind() {}
+
+func (*Reading_Quit) isReading_Kind() {}
+
+func (*Reading_Parcel) isReading_Kind() {}
+
+func (*Reading_Data) isReading_Kind() {}
+
+type Delay struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Absent        []int32                `protobuf:"varint,1,rep,packed,name=absent,proto3" json:"absent,omitempty"`
+	Queued        bool                   `protobuf:"varint,2,opt,name=queued,proto3" json:"queued,omitempty"` // for memory
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Delay) Reset() {
+	*x = Delay{}
+	mi := &file_remote_proto_msgTypes[32]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Delay) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Delay) ProtoMessage() {}
+
+func (x *Delay) ProtoReflect() protoreflect.Message {
+	mi := &file_remote_proto_msgTypes[32]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Delay.ProtoReflect.Descriptor instead.
+func (*Delay) Descriptor() ([]byte, []int) {
+	return file_remote_proto_rawDescGZIP(), []int{32}
+}
+
+func (x *Delay) GetAbsent() []int32 {
+	if x != nil {
+		return x.Absent
+	}
+	return nil
+}
+
+func (x *Delay) GetQueued() bool {
+	if x != nil {
+		return x.Queued
+	}
+	return false
+}
+
+type Parcel struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Bytes         int64                  `protobuf:"varint,1,opt,name=bytes,proto3" json:"bytes,omitempty"` // in all
+	Id            []byte                 `protobuf:"bytes,2,opt,name=id,proto3" json:"id,omitempty"`        // differs if the content does
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Parcel) Reset() {
+	*x = Parcel{}
+	mi := &file_remote_proto_msgTypes[33]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Parcel) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Parcel) ProtoMessage() {}
+
+func (x *Parcel) ProtoReflect() protoreflect.Message {
+	mi := &file_remote_proto_msgTypes[33]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Parcel.ProtoReflect.Descriptor instead.
+func (*Parcel) Descriptor() ([]byte, []int) {
+	return file_remote_proto_rawDescGZIP(), []int{33}
+}
+
+func (x *Parcel) GetBytes() int64 {
+	if x != nil {
+		return x.Bytes
+	}
+	return 0
+}
+
+func (x *Parcel) GetId() []byte {
+	if x != nil {
+		return x.Id
+	}
+	return nil
+}
+
 type OwnerMessage struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Kind:
@@ -1517,7 +2209,7 @@ type OwnerMessage struct {
 
 func (x *OwnerMessage) Reset() {
 	*x = OwnerMessage{}
-	mi := &file_remote_proto_msgTypes[23]
+	mi := &file_remote_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1529,7 +2221,7 @@ func (x *OwnerMessage) String() string {
 func (*OwnerMessage) ProtoMessage() {}
 
 func (x *OwnerMessage) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[23]
+	mi := &file_remote_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1542,7 +2234,7 @@ func (x *OwnerMessage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OwnerMessage.ProtoReflect.Descriptor instead.
 func (*OwnerMessage) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{23}
+	return file_remote_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *OwnerMessage) GetKind() isOwnerMessage_Kind {
@@ -1630,7 +2322,7 @@ type Start struct {
 
 func (x *Start) Reset() {
 	*x = Start{}
-	mi := &file_remote_proto_msgTypes[24]
+	mi := &file_remote_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1642,7 +2334,7 @@ func (x *Start) String() string {
 func (*Start) ProtoMessage() {}
 
 func (x *Start) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[24]
+	mi := &file_remote_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1655,7 +2347,7 @@ func (x *Start) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Start.ProtoReflect.Descriptor instead.
 func (*Start) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{24}
+	return file_remote_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Start) GetRun() *Run {
@@ -1699,7 +2391,7 @@ type CloudMessage struct {
 
 func (x *CloudMessage) Reset() {
 	*x = CloudMessage{}
-	mi := &file_remote_proto_msgTypes[25]
+	mi := &file_remote_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1711,7 +2403,7 @@ func (x *CloudMessage) String() string {
 func (*CloudMessage) ProtoMessage() {}
 
 func (x *CloudMessage) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[25]
+	mi := &file_remote_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1724,7 +2416,7 @@ func (x *CloudMessage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CloudMessage.ProtoReflect.Descriptor instead.
 func (*CloudMessage) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{25}
+	return file_remote_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *CloudMessage) GetKind() isCloudMessage_Kind {
@@ -1846,7 +2538,7 @@ type Step struct {
 
 func (x *Step) Reset() {
 	*x = Step{}
-	mi := &file_remote_proto_msgTypes[26]
+	mi := &file_remote_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1858,7 +2550,7 @@ func (x *Step) String() string {
 func (*Step) ProtoMessage() {}
 
 func (x *Step) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[26]
+	mi := &file_remote_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1871,7 +2563,7 @@ func (x *Step) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Step.ProtoReflect.Descriptor instead.
 func (*Step) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{26}
+	return file_remote_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Step) GetSuperstep() int32 {
@@ -1949,7 +2641,7 @@ type Batch struct {
 
 func (x *Batch) Reset() {
 	*x = Batch{}
-	mi := &file_remote_proto_msgTypes[27]
+	mi := &file_remote_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1961,7 +2653,7 @@ func (x *Batch) String() string {
 func (*Batch) ProtoMessage() {}
 
 func (x *Batch) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[27]
+	mi := &file_remote_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1974,7 +2666,7 @@ func (x *Batch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Batch.ProtoReflect.Descriptor instead.
 func (*Batch) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{27}
+	return file_remote_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Batch) GetSuperstep() int32 {
@@ -2022,7 +2714,7 @@ type Request struct {
 
 func (x *Request) Reset() {
 	*x = Request{}
-	mi := &file_remote_proto_msgTypes[28]
+	mi := &file_remote_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2034,7 +2726,7 @@ func (x *Request) String() string {
 func (*Request) ProtoMessage() {}
 
 func (x *Request) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[28]
+	mi := &file_remote_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2047,7 +2739,7 @@ func (x *Request) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Request.ProtoReflect.Descriptor instead.
 func (*Request) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{28}
+	return file_remote_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Request) GetOp() uint32 {
@@ -2129,7 +2821,7 @@ type Operand struct {
 
 func (x *Operand) Reset() {
 	*x = Operand{}
-	mi := &file_remote_proto_msgTypes[29]
+	mi := &file_remote_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2141,7 +2833,7 @@ func (x *Operand) String() string {
 func (*Operand) ProtoMessage() {}
 
 func (x *Operand) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[29]
+	mi := &file_remote_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2154,7 +2846,7 @@ func (x *Operand) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Operand.ProtoReflect.Descriptor instead.
 func (*Operand) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{29}
+	return file_remote_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Operand) GetDims() *Dims {
@@ -2223,7 +2915,7 @@ type Dims struct {
 
 func (x *Dims) Reset() {
 	*x = Dims{}
-	mi := &file_remote_proto_msgTypes[30]
+	mi := &file_remote_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2235,7 +2927,7 @@ func (x *Dims) String() string {
 func (*Dims) ProtoMessage() {}
 
 func (x *Dims) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[30]
+	mi := &file_remote_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2248,7 +2940,7 @@ func (x *Dims) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Dims.ProtoReflect.Descriptor instead.
 func (*Dims) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{30}
+	return file_remote_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *Dims) GetRows() int32 {
@@ -2277,7 +2969,7 @@ type Form struct {
 
 func (x *Form) Reset() {
 	*x = Form{}
-	mi := &file_remote_proto_msgTypes[31]
+	mi := &file_remote_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2289,7 +2981,7 @@ func (x *Form) String() string {
 func (*Form) ProtoMessage() {}
 
 func (x *Form) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[31]
+	mi := &file_remote_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2302,7 +2994,7 @@ func (x *Form) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Form.ProtoReflect.Descriptor instead.
 func (*Form) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{31}
+	return file_remote_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *Form) GetByCol() bool {
@@ -2345,7 +3037,7 @@ type Range struct {
 
 func (x *Range) Reset() {
 	*x = Range{}
-	mi := &file_remote_proto_msgTypes[32]
+	mi := &file_remote_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2357,7 +3049,7 @@ func (x *Range) String() string {
 func (*Range) ProtoMessage() {}
 
 func (x *Range) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[32]
+	mi := &file_remote_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2370,7 +3062,7 @@ func (x *Range) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Range.ProtoReflect.Descriptor instead.
 func (*Range) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{32}
+	return file_remote_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Range) GetLo() float64 {
@@ -2414,7 +3106,7 @@ type Claim struct {
 
 func (x *Claim) Reset() {
 	*x = Claim{}
-	mi := &file_remote_proto_msgTypes[33]
+	mi := &file_remote_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2426,7 +3118,7 @@ func (x *Claim) String() string {
 func (*Claim) ProtoMessage() {}
 
 func (x *Claim) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[33]
+	mi := &file_remote_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2439,7 +3131,7 @@ func (x *Claim) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Claim.ProtoReflect.Descriptor instead.
 func (*Claim) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{33}
+	return file_remote_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Claim) GetRange() *Range {
@@ -2495,7 +3187,7 @@ type Operation struct {
 
 func (x *Operation) Reset() {
 	*x = Operation{}
-	mi := &file_remote_proto_msgTypes[34]
+	mi := &file_remote_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2507,7 +3199,7 @@ func (x *Operation) String() string {
 func (*Operation) ProtoMessage() {}
 
 func (x *Operation) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[34]
+	mi := &file_remote_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2520,7 +3212,7 @@ func (x *Operation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Operation.ProtoReflect.Descriptor instead.
 func (*Operation) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{34}
+	return file_remote_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *Operation) GetKind() uint32 {
@@ -2608,7 +3300,7 @@ type Estimate struct {
 
 func (x *Estimate) Reset() {
 	*x = Estimate{}
-	mi := &file_remote_proto_msgTypes[35]
+	mi := &file_remote_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2620,7 +3312,7 @@ func (x *Estimate) String() string {
 func (*Estimate) ProtoMessage() {}
 
 func (x *Estimate) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[35]
+	mi := &file_remote_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2633,7 +3325,7 @@ func (x *Estimate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Estimate.ProtoReflect.Descriptor instead.
 func (*Estimate) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{35}
+	return file_remote_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *Estimate) GetLo() float64 {
@@ -2695,7 +3387,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_remote_proto_msgTypes[36]
+	mi := &file_remote_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2707,7 +3399,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[36]
+	mi := &file_remote_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2720,7 +3412,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{36}
+	return file_remote_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *Reply) GetAnswers() []*Answer {
@@ -2748,7 +3440,7 @@ type Answer struct {
 
 func (x *Answer) Reset() {
 	*x = Answer{}
-	mi := &file_remote_proto_msgTypes[37]
+	mi := &file_remote_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2760,7 +3452,7 @@ func (x *Answer) String() string {
 func (*Answer) ProtoMessage() {}
 
 func (x *Answer) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[37]
+	mi := &file_remote_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2773,7 +3465,7 @@ func (x *Answer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answer.ProtoReflect.Descriptor instead.
 func (*Answer) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{37}
+	return file_remote_proto_rawDescGZIP(), []int{48}
 }
 
 func (x *Answer) GetNote() []byte {
@@ -2810,7 +3502,7 @@ type Result struct {
 
 func (x *Result) Reset() {
 	*x = Result{}
-	mi := &file_remote_proto_msgTypes[38]
+	mi := &file_remote_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2822,7 +3514,7 @@ func (x *Result) String() string {
 func (*Result) ProtoMessage() {}
 
 func (x *Result) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[38]
+	mi := &file_remote_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2835,7 +3527,7 @@ func (x *Result) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Result.ProtoReflect.Descriptor instead.
 func (*Result) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{38}
+	return file_remote_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *Result) GetColumns() []*Column {
@@ -2885,7 +3577,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_remote_proto_msgTypes[39]
+	mi := &file_remote_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2897,7 +3589,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[39]
+	mi := &file_remote_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2910,7 +3602,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{39}
+	return file_remote_proto_rawDescGZIP(), []int{50}
 }
 
 func (x *Column) GetName() string {
@@ -2951,7 +3643,7 @@ type Check struct {
 
 func (x *Check) Reset() {
 	*x = Check{}
-	mi := &file_remote_proto_msgTypes[40]
+	mi := &file_remote_proto_msgTypes[51]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2963,7 +3655,7 @@ func (x *Check) String() string {
 func (*Check) ProtoMessage() {}
 
 func (x *Check) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[40]
+	mi := &file_remote_proto_msgTypes[51]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2976,7 +3668,7 @@ func (x *Check) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Check.ProtoReflect.Descriptor instead.
 func (*Check) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{40}
+	return file_remote_proto_rawDescGZIP(), []int{51}
 }
 
 func (x *Check) GetMessage() string {
@@ -3016,11 +3708,12 @@ const file_remote_proto_rawDesc = "" +
 	"\breceived\x18\x01 \x01(\x03R\breceived\x12\x16\n" +
 	"\x06stored\x18\x02 \x01(\bR\x06stored\"\x1f\n" +
 	"\tGraphName\x12\x12\n" +
-	"\x04name\x18\x01 \x01(\tR\x04name\"\x9a\x01\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\"\xcd\x01\n" +
 	"\x06Graphs\x123\n" +
 	"\x06graphs\x18\x01 \x03(\v2\x1b.cryptgraph.remote.v1.GraphR\x06graphs\x12=\n" +
 	"\auploads\x18\x02 \x03(\v2#.cryptgraph.remote.v1.PartialUploadR\auploads\x12\x1c\n" +
-	"\tunchecked\x18\x03 \x03(\tR\tunchecked\"?\n" +
+	"\tunchecked\x18\x03 \x03(\tR\tunchecked\x121\n" +
+	"\x05pools\x18\x04 \x03(\v2\x1b.cryptgraph.remote.v1.GraphR\x05pools\"?\n" +
 	"\rPartialUpload\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1a\n" +
 	"\breceived\x18\x02 \x01(\x03R\breceived\"U\n" +
@@ -3040,7 +3733,7 @@ const file_remote_proto_rawDesc = "" +
 	"\x05bytes\x18\x05 \x01(\x03R\x05bytes\";\n" +
 	"\rRevokeRequest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
-	"\x06delete\x18\x02 \x01(\bR\x06delete\"\xfb\x01\n" +
+	"\x06delete\x18\x02 \x01(\bR\x06delete\"\xb8\x02\n" +
 	"\x05Graph\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05bytes\x18\x02 \x01(\x03R\x05bytes\x12\x1a\n" +
@@ -3052,7 +3745,10 @@ const file_remote_proto_rawDesc = "" +
 	"\tbipartite\x18\a \x01(\bR\tbipartite\x12\x1d\n" +
 	"\n" +
 	"max_weight\x18\b \x01(\x01R\tmaxWeight\x12\x18\n" +
-	"\aprecise\x18\t \x01(\bR\aprecise\"E\n" +
+	"\aprecise\x18\t \x01(\bR\aprecise\x12\x18\n" +
+	"\amembers\x18\n" +
+	" \x01(\x05R\amembers\x12!\n" +
+	"\fleast_weight\x18\v \x01(\x01R\vleastWeight\"E\n" +
 	"\bPrograms\x129\n" +
 	"\bprograms\x18\x01 \x03(\v2\x1d.cryptgraph.remote.v1.ProgramR\bprograms\"i\n" +
 	"\aProgram\x12\x12\n" +
@@ -3078,20 +3774,60 @@ const file_remote_proto_rawDesc = "" +
 	"\x03job\x18\x02 \x01(\v2\x19.cryptgraph.remote.v1.JobR\x03job\x12\x16\n" +
 	"\x06ticket\x18\x03 \x01(\fR\x06ticket\"\x17\n" +
 	"\x05RunID\x12\x0e\n" +
-	"\x02id\x18\x01 \x01(\tR\x02id\";\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\"x\n" +
 	"\x04Runs\x123\n" +
-	"\x04runs\x18\x01 \x03(\v2\x1f.cryptgraph.remote.v1.RunStatusR\x04runs\"\xc4\x01\n" +
+	"\x04runs\x18\x01 \x03(\v2\x1f.cryptgraph.remote.v1.RunStatusR\x04runs\x12;\n" +
+	"\bsittings\x18\x02 \x03(\v2\x1f.cryptgraph.remote.v1.RunStatusR\bsittings\"\xdc\x01\n" +
 	"\tRunStatus\x12+\n" +
 	"\x03run\x18\x01 \x01(\v2\x19.cryptgraph.remote.v1.RunR\x03run\x12;\n" +
 	"\x05state\x18\x02 \x01(\x0e2%.cryptgraph.remote.v1.RunStatus.StateR\x05state\x12\x1e\n" +
 	"\n" +
 	"supersteps\x18\x03 \x01(\x05R\n" +
-	"supersteps\"-\n" +
+	"supersteps\x12\x16\n" +
+	"\x06absent\x18\x04 \x03(\x05R\x06absent\"-\n" +
 	"\x05State\x12\v\n" +
 	"\aWAITING\x10\x00\x12\n" +
 	"\n" +
 	"\x06QUEUED\x10\x01\x12\v\n" +
-	"\aRUNNING\x10\x02\"\xc7\x01\n" +
+	"\aRUNNING\x10\x02\"\x18\n" +
+	"\x06PoolID\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\fR\x02id\">\n" +
+	"\x10PoolGraphRequest\x12\x12\n" +
+	"\x04pool\x18\x01 \x01(\fR\x04pool\x12\x16\n" +
+	"\x06offset\x18\x02 \x01(\x03R\x06offset\"V\n" +
+	"\bEntrance\x12\x16\n" +
+	"\x06absent\x18\x01 \x03(\x05R\x06absent\x12\x16\n" +
+	"\x06hellos\x18\x02 \x03(\fR\x06hellos\x12\x1a\n" +
+	"\banswered\x18\x03 \x01(\x05R\banswered\"_\n" +
+	"\x05Place\x12\x18\n" +
+	"\asitting\x18\x01 \x01(\fR\asitting\x12\x14\n" +
+	"\x05round\x18\x02 \x01(\x05R\x05round\x12\x12\n" +
+	"\x04kind\x18\x03 \x01(\rR\x04kind\x12\x12\n" +
+	"\x04seat\x18\x04 \x01(\x05R\x04seat\"f\n" +
+	"\aPosting\x121\n" +
+	"\x05place\x18\x01 \x01(\v2\x1b.cryptgraph.remote.v1.PlaceR\x05place\x12\x14\n" +
+	"\x05bytes\x18\x02 \x01(\x03R\x05bytes\x12\x12\n" +
+	"\x04data\x18\x03 \x01(\fR\x04data\"8\n" +
+	"\x06Posted\x12.\n" +
+	"\x04quit\x18\x01 \x01(\v2\x1a.cryptgraph.remote.v1.QuitR\x04quit\"4\n" +
+	"\x04Quit\x12\x12\n" +
+	"\x04seat\x18\x01 \x01(\x05R\x04seat\x12\x18\n" +
+	"\amessage\x18\x02 \x01(\fR\amessage\"X\n" +
+	"\vReadRequest\x121\n" +
+	"\x05place\x18\x01 \x01(\v2\x1b.cryptgraph.remote.v1.PlaceR\x05place\x12\x16\n" +
+	"\x06offset\x18\x02 \x01(\x03R\x06offset\"\xc6\x01\n" +
+	"\aReading\x123\n" +
+	"\x05delay\x18\x01 \x01(\v2\x1b.cryptgraph.remote.v1.DelayH\x00R\x05delay\x120\n" +
+	"\x04quit\x18\x02 \x01(\v2\x1a.cryptgraph.remote.v1.QuitH\x00R\x04quit\x126\n" +
+	"\x06parcel\x18\x03 \x01(\v2\x1c.cryptgraph.remote.v1.ParcelH\x00R\x06parcel\x12\x14\n" +
+	"\x04data\x18\x04 \x01(\fH\x00R\x04dataB\x06\n" +
+	"\x04kind\"7\n" +
+	"\x05Delay\x12\x16\n" +
+	"\x06absent\x18\x01 \x03(\x05R\x06absent\x12\x16\n" +
+	"\x06queued\x18\x02 \x01(\bR\x06queued\".\n" +
+	"\x06Parcel\x12\x14\n" +
+	"\x05bytes\x18\x01 \x01(\x03R\x05bytes\x12\x0e\n" +
+	"\x02id\x18\x02 \x01(\fR\x02id\"\xc7\x01\n" +
 	"\fOwnerMessage\x123\n" +
 	"\x05start\x18\x01 \x01(\v2\x1b.cryptgraph.remote.v1.StartH\x00R\x05start\x123\n" +
 	"\x05reply\x18\x02 \x01(\v2\x1b.cryptgraph.remote.v1.ReplyH\x00R\x05reply\x12\x14\n" +
@@ -3220,7 +3956,7 @@ const file_remote_proto_rawDesc = "" +
 	"\bRevision\x12\n" +
 	"\n" +
 	"\x06COARSE\x10\x00\x12\f\n" +
-	"\bDETAILED\x10\x012\xec\a\n" +
+	"\bDETAILED\x10\x012\xb9\v\n" +
 	"\x05Cloud\x12L\n" +
 	"\x06Upload\x12#.cryptgraph.remote.v1.UploadRequest\x1a\x1b.cryptgraph.remote.v1.Empty(\x01\x12T\n" +
 	"\x05Store\x12\".cryptgraph.remote.v1.StoreRequest\x1a#.cryptgraph.remote.v1.StoreResponse(\x010\x01\x12G\n" +
@@ -3237,7 +3973,14 @@ const file_remote_proto_rawDesc = "" +
 	"IssueToken\x12\".cryptgraph.remote.v1.IssueRequest\x1a#.cryptgraph.remote.v1.IssueResponse\x12G\n" +
 	"\n" +
 	"ListTokens\x12\x1b.cryptgraph.remote.v1.Empty\x1a\x1c.cryptgraph.remote.v1.Tokens\x12O\n" +
-	"\vRevokeToken\x12#.cryptgraph.remote.v1.RevokeRequest\x1a\x1b.cryptgraph.remote.v1.EmptyB=Z;github.com/cryptgraph/cryptgraph/internal/protocol/remotepbb\x06proto3"
+	"\vRevokeToken\x12#.cryptgraph.remote.v1.RevokeRequest\x1a\x1b.cryptgraph.remote.v1.Empty\x12K\n" +
+	"\x0fReadCertificate\x12\x1c.cryptgraph.remote.v1.PoolID\x1a\x1a.cryptgraph.remote.v1.Data\x12X\n" +
+	"\rReadPoolGraph\x12&.cryptgraph.remote.v1.PoolGraphRequest\x1a\x1d.cryptgraph.remote.v1.Reading0\x01\x12E\n" +
+	"\x05Enter\x12\x1a.cryptgraph.remote.v1.Data\x1a\x1e.cryptgraph.remote.v1.Entrance0\x01\x12E\n" +
+	"\x04Post\x12\x1d.cryptgraph.remote.v1.Posting\x1a\x1c.cryptgraph.remote.v1.Posted(\x01\x12J\n" +
+	"\x04Read\x12!.cryptgraph.remote.v1.ReadRequest\x1a\x1d.cryptgraph.remote.v1.Reading0\x01\x12J\n" +
+	"\n" +
+	"DeletePool\x12\x1f.cryptgraph.remote.v1.GraphName\x1a\x1b.cryptgraph.remote.v1.EmptyB=Z;github.com/cryptgraph/cryptgraph/internal/protocol/remotepbb\x06proto3"
 
 var (
 	file_remote_proto_rawDescOnce sync.Once
@@ -3252,128 +3995,159 @@ func file_remote_proto_rawDescGZIP() []byte {
 }
 
 var file_remote_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_remote_proto_msgTypes = make([]protoimpl.MessageInfo, 41)
+var file_remote_proto_msgTypes = make([]protoimpl.MessageInfo, 52)
 var file_remote_proto_goTypes = []any{
-	(Scope)(0),            // 0: cryptgraph.remote.v1.Scope
-	(Revision)(0),         // 1: cryptgraph.remote.v1.Revision
-	(RunStatus_State)(0),  // 2: cryptgraph.remote.v1.RunStatus.State
-	(*Empty)(nil),         // 3: cryptgraph.remote.v1.Empty
-	(*Data)(nil),          // 4: cryptgraph.remote.v1.Data
-	(*UploadRequest)(nil), // 5: cryptgraph.remote.v1.UploadRequest
-	(*StoreRequest)(nil),  // 6: cryptgraph.remote.v1.StoreRequest
-	(*Offer)(nil),         // 7: cryptgraph.remote.v1.Offer
-	(*StoreResponse)(nil), // 8: cryptgraph.remote.v1.StoreResponse
-	(*GraphName)(nil),     // 9: cryptgraph.remote.v1.GraphName
-	(*Graphs)(nil),        // 10: cryptgraph.remote.v1.Graphs
-	(*PartialUpload)(nil), // 11: cryptgraph.remote.v1.PartialUpload
-	(*IssueRequest)(nil),  // 12: cryptgraph.remote.v1.IssueRequest
-	(*IssueResponse)(nil), // 13: cryptgraph.remote.v1.IssueResponse
-	(*Tokens)(nil),        // 14: cryptgraph.remote.v1.Tokens
-	(*Token)(nil),         // 15: cryptgraph.remote.v1.Token
-	(*RevokeRequest)(nil), // 16: cryptgraph.remote.v1.RevokeRequest
-	(*Graph)(nil),         // 17: cryptgraph.remote.v1.Graph
-	(*Programs)(nil),      // 18: cryptgraph.remote.v1.Programs
-	(*Program)(nil),       // 19: cryptgraph.remote.v1.Program
-	(*Flag)(nil),          // 20: cryptgraph.remote.v1.Flag
-	(*Job)(nil),           // 21: cryptgraph.remote.v1.Job
-	(*Run)(nil),           // 22: cryptgraph.remote.v1.Run
-	(*RunID)(nil),         // 23: cryptgraph.remote.v1.RunID
-	(*Runs)(nil),          // 24: cryptgraph.remote.v1.Runs
-	(*RunStatus)(nil),     // 25: cryptgraph.remote.v1.RunStatus
-	(*OwnerMessage)(nil),  // 26: cryptgraph.remote.v1.OwnerMessage
-	(*Start)(nil),         // 27: cryptgraph.remote.v1.Start
-	(*CloudMessage)(nil),  // 28: cryptgraph.remote.v1.CloudMessage
-	(*Step)(nil),          // 29: cryptgraph.remote.v1.Step
-	(*Batch)(nil),         // 30: cryptgraph.remote.v1.Batch
-	(*Request)(nil),       // 31: cryptgraph.remote.v1.Request
-	(*Operand)(nil),       // 32: cryptgraph.remote.v1.Operand
-	(*Dims)(nil),          // 33: cryptgraph.remote.v1.Dims
-	(*Form)(nil),          // 34: cryptgraph.remote.v1.Form
-	(*Range)(nil),         // 35: cryptgraph.remote.v1.Range
-	(*Claim)(nil),         // 36: cryptgraph.remote.v1.Claim
-	(*Operation)(nil),     // 37: cryptgraph.remote.v1.Operation
-	(*Estimate)(nil),      // 38: cryptgraph.remote.v1.Estimate
-	(*Reply)(nil),         // 39: cryptgraph.remote.v1.Reply
-	(*Answer)(nil),        // 40: cryptgraph.remote.v1.Answer
-	(*Result)(nil),        // 41: cryptgraph.remote.v1.Result
-	(*Column)(nil),        // 42: cryptgraph.remote.v1.Column
-	(*Check)(nil),         // 43: cryptgraph.remote.v1.Check
+	(Scope)(0),               // 0: cryptgraph.remote.v1.Scope
+	(Revision)(0),            // 1: cryptgraph.remote.v1.Revision
+	(RunStatus_State)(0),     // 2: cryptgraph.remote.v1.RunStatus.State
+	(*Empty)(nil),            // 3: cryptgraph.remote.v1.Empty
+	(*Data)(nil),             // 4: cryptgraph.remote.v1.Data
+	(*UploadRequest)(nil),    // 5: cryptgraph.remote.v1.UploadRequest
+	(*StoreRequest)(nil),     // 6: cryptgraph.remote.v1.StoreRequest
+	(*Offer)(nil),            // 7: cryptgraph.remote.v1.Offer
+	(*StoreResponse)(nil),    // 8: cryptgraph.remote.v1.StoreResponse
+	(*GraphName)(nil),        // 9: cryptgraph.remote.v1.GraphName
+	(*Graphs)(nil),           // 10: cryptgraph.remote.v1.Graphs
+	(*PartialUpload)(nil),    // 11: cryptgraph.remote.v1.PartialUpload
+	(*IssueRequest)(nil),     // 12: cryptgraph.remote.v1.IssueRequest
+	(*IssueResponse)(nil),    // 13: cryptgraph.remote.v1.IssueResponse
+	(*Tokens)(nil),           // 14: cryptgraph.remote.v1.Tokens
+	(*Token)(nil),            // 15: cryptgraph.remote.v1.Token
+	(*RevokeRequest)(nil),    // 16: cryptgraph.remote.v1.RevokeRequest
+	(*Graph)(nil),            // 17: cryptgraph.remote.v1.Graph
+	(*Programs)(nil),         // 18: cryptgraph.remote.v1.Programs
+	(*Program)(nil),          // 19: cryptgraph.remote.v1.Program
+	(*Flag)(nil),             // 20: cryptgraph.remote.v1.Flag
+	(*Job)(nil),              // 21: cryptgraph.remote.v1.Job
+	(*Run)(nil),              // 22: cryptgraph.remote.v1.Run
+	(*RunID)(nil),            // 23: cryptgraph.remote.v1.RunID
+	(*Runs)(nil),             // 24: cryptgraph.remote.v1.Runs
+	(*RunStatus)(nil),        // 25: cryptgraph.remote.v1.RunStatus
+	(*PoolID)(nil),           // 26: cryptgraph.remote.v1.PoolID
+	(*PoolGraphRequest)(nil), // 27: cryptgraph.remote.v1.PoolGraphRequest
+	(*Entrance)(nil),         // 28: cryptgraph.remote.v1.Entrance
+	(*Place)(nil),            // 29: cryptgraph.remote.v1.Place
+	(*Posting)(nil),          // 30: cryptgraph.remote.v1.Posting
+	(*Posted)(nil),           // 31: cryptgraph.remote.v1.Posted
+	(*Quit)(nil),             // 32: cryptgraph.remote.v1.Quit
+	(*ReadRequest)(nil),      // 33: cryptgraph.remote.v1.ReadRequest
+	(*Reading)(nil),          // 34: cryptgraph.remote.v1.Reading
+	(*Delay)(nil),            // 35: cryptgraph.remote.v1.Delay
+	(*Parcel)(nil),           // 36: cryptgraph.remote.v1.Parcel
+	(*OwnerMessage)(nil),     // 37: cryptgraph.remote.v1.OwnerMessage
+	(*Start)(nil),            // 38: cryptgraph.remote.v1.Start
+	(*CloudMessage)(nil),     // 39: cryptgraph.remote.v1.CloudMessage
+	(*Step)(nil),             // 40: cryptgraph.remote.v1.Step
+	(*Batch)(nil),            // 41: cryptgraph.remote.v1.Batch
+	(*Request)(nil),          // 42: cryptgraph.remote.v1.Request
+	(*Operand)(nil),          // 43: cryptgraph.remote.v1.Operand
+	(*Dims)(nil),             // 44: cryptgraph.remote.v1.Dims
+	(*Form)(nil),             // 45: cryptgraph.remote.v1.Form
+	(*Range)(nil),            // 46: cryptgraph.remote.v1.Range
+	(*Claim)(nil),            // 47: cryptgraph.remote.v1.Claim
+	(*Operation)(nil),        // 48: cryptgraph.remote.v1.Operation
+	(*Estimate)(nil),         // 49: cryptgraph.remote.v1.Estimate
+	(*Reply)(nil),            // 50: cryptgraph.remote.v1.Reply
+	(*Answer)(nil),           // 51: cryptgraph.remote.v1.Answer
+	(*Result)(nil),           // 52: cryptgraph.remote.v1.Result
+	(*Column)(nil),           // 53: cryptgraph.remote.v1.Column
+	(*Check)(nil),            // 54: cryptgraph.remote.v1.Check
 }
 var file_remote_proto_depIdxs = []int32{
 	7,  // 0: cryptgraph.remote.v1.StoreRequest.offer:type_name -> cryptgraph.remote.v1.Offer
 	17, // 1: cryptgraph.remote.v1.Graphs.graphs:type_name -> cryptgraph.remote.v1.Graph
 	11, // 2: cryptgraph.remote.v1.Graphs.uploads:type_name -> cryptgraph.remote.v1.PartialUpload
-	0,  // 3: cryptgraph.remote.v1.IssueRequest.scope:type_name -> cryptgraph.remote.v1.Scope
-	15, // 4: cryptgraph.remote.v1.IssueResponse.token:type_name -> cryptgraph.remote.v1.Token
-	15, // 5: cryptgraph.remote.v1.Tokens.tokens:type_name -> cryptgraph.remote.v1.Token
-	0,  // 6: cryptgraph.remote.v1.Token.scope:type_name -> cryptgraph.remote.v1.Scope
-	19, // 7: cryptgraph.remote.v1.Programs.programs:type_name -> cryptgraph.remote.v1.Program
-	20, // 8: cryptgraph.remote.v1.Program.flags:type_name -> cryptgraph.remote.v1.Flag
-	21, // 9: cryptgraph.remote.v1.Run.job:type_name -> cryptgraph.remote.v1.Job
-	25, // 10: cryptgraph.remote.v1.Runs.runs:type_name -> cryptgraph.remote.v1.RunStatus
-	22, // 11: cryptgraph.remote.v1.RunStatus.run:type_name -> cryptgraph.remote.v1.Run
-	2,  // 12: cryptgraph.remote.v1.RunStatus.state:type_name -> cryptgraph.remote.v1.RunStatus.State
-	27, // 13: cryptgraph.remote.v1.OwnerMessage.start:type_name -> cryptgraph.remote.v1.Start
-	39, // 14: cryptgraph.remote.v1.OwnerMessage.reply:type_name -> cryptgraph.remote.v1.Reply
-	3,  // 15: cryptgraph.remote.v1.OwnerMessage.end:type_name -> cryptgraph.remote.v1.Empty
-	22, // 16: cryptgraph.remote.v1.Start.run:type_name -> cryptgraph.remote.v1.Run
-	1,  // 17: cryptgraph.remote.v1.Start.revision:type_name -> cryptgraph.remote.v1.Revision
-	3,  // 18: cryptgraph.remote.v1.CloudMessage.queued:type_name -> cryptgraph.remote.v1.Empty
-	29, // 19: cryptgraph.remote.v1.CloudMessage.step:type_name -> cryptgraph.remote.v1.Step
-	30, // 20: cryptgraph.remote.v1.CloudMessage.batch:type_name -> cryptgraph.remote.v1.Batch
-	41, // 21: cryptgraph.remote.v1.CloudMessage.result:type_name -> cryptgraph.remote.v1.Result
-	3,  // 22: cryptgraph.remote.v1.CloudMessage.resumed:type_name -> cryptgraph.remote.v1.Empty
-	31, // 23: cryptgraph.remote.v1.Batch.requests:type_name -> cryptgraph.remote.v1.Request
-	1,  // 24: cryptgraph.remote.v1.Batch.revision:type_name -> cryptgraph.remote.v1.Revision
-	32, // 25: cryptgraph.remote.v1.Request.operands:type_name -> cryptgraph.remote.v1.Operand
-	33, // 26: cryptgraph.remote.v1.Request.dims:type_name -> cryptgraph.remote.v1.Dims
-	36, // 27: cryptgraph.remote.v1.Request.claim:type_name -> cryptgraph.remote.v1.Claim
-	34, // 28: cryptgraph.remote.v1.Request.forms:type_name -> cryptgraph.remote.v1.Form
-	35, // 29: cryptgraph.remote.v1.Request.declared:type_name -> cryptgraph.remote.v1.Range
-	33, // 30: cryptgraph.remote.v1.Operand.dims:type_name -> cryptgraph.remote.v1.Dims
-	34, // 31: cryptgraph.remote.v1.Operand.form:type_name -> cryptgraph.remote.v1.Form
-	36, // 32: cryptgraph.remote.v1.Operand.claim:type_name -> cryptgraph.remote.v1.Claim
-	37, // 33: cryptgraph.remote.v1.Operand.history:type_name -> cryptgraph.remote.v1.Operation
-	35, // 34: cryptgraph.remote.v1.Claim.range:type_name -> cryptgraph.remote.v1.Range
-	38, // 35: cryptgraph.remote.v1.Operation.known:type_name -> cryptgraph.remote.v1.Estimate
-	40, // 36: cryptgraph.remote.v1.Reply.answers:type_name -> cryptgraph.remote.v1.Answer
-	42, // 37: cryptgraph.remote.v1.Result.columns:type_name -> cryptgraph.remote.v1.Column
-	43, // 38: cryptgraph.remote.v1.Result.checks:type_name -> cryptgraph.remote.v1.Check
-	1,  // 39: cryptgraph.remote.v1.Result.revision:type_name -> cryptgraph.remote.v1.Revision
-	32, // 40: cryptgraph.remote.v1.Column.values:type_name -> cryptgraph.remote.v1.Operand
-	32, // 41: cryptgraph.remote.v1.Column.finite:type_name -> cryptgraph.remote.v1.Operand
-	32, // 42: cryptgraph.remote.v1.Check.failures:type_name -> cryptgraph.remote.v1.Operand
-	5,  // 43: cryptgraph.remote.v1.Cloud.Upload:input_type -> cryptgraph.remote.v1.UploadRequest
-	6,  // 44: cryptgraph.remote.v1.Cloud.Store:input_type -> cryptgraph.remote.v1.StoreRequest
-	3,  // 45: cryptgraph.remote.v1.Cloud.ListGraphs:input_type -> cryptgraph.remote.v1.Empty
-	9,  // 46: cryptgraph.remote.v1.Cloud.ReadHead:input_type -> cryptgraph.remote.v1.GraphName
-	9,  // 47: cryptgraph.remote.v1.Cloud.DeleteGraph:input_type -> cryptgraph.remote.v1.GraphName
-	3,  // 48: cryptgraph.remote.v1.Cloud.ListPrograms:input_type -> cryptgraph.remote.v1.Empty
-	26, // 49: cryptgraph.remote.v1.Cloud.Run:input_type -> cryptgraph.remote.v1.OwnerMessage
-	3,  // 50: cryptgraph.remote.v1.Cloud.ListRuns:input_type -> cryptgraph.remote.v1.Empty
-	21, // 51: cryptgraph.remote.v1.Cloud.FindRuns:input_type -> cryptgraph.remote.v1.Job
-	23, // 52: cryptgraph.remote.v1.Cloud.CancelRun:input_type -> cryptgraph.remote.v1.RunID
-	12, // 53: cryptgraph.remote.v1.Cloud.IssueToken:input_type -> cryptgraph.remote.v1.IssueRequest
-	3,  // 54: cryptgraph.remote.v1.Cloud.ListTokens:input_type -> cryptgraph.remote.v1.Empty
-	16, // 55: cryptgraph.remote.v1.Cloud.RevokeToken:input_type -> cryptgraph.remote.v1.RevokeRequest
-	3,  // 56: cryptgraph.remote.v1.Cloud.Upload:output_type -> cryptgraph.remote.v1.Empty
-	8,  // 57: cryptgraph.remote.v1.Cloud.Store:output_type -> cryptgraph.remote.v1.StoreResponse
-	10, // 58: cryptgraph.remote.v1.Cloud.ListGraphs:output_type -> cryptgraph.remote.v1.Graphs
-	4,  // 59: cryptgraph.remote.v1.Cloud.ReadHead:output_type -> cryptgraph.remote.v1.Data
-	3,  // 60: cryptgraph.remote.v1.Cloud.DeleteGraph:output_type -> cryptgraph.remote.v1.Empty
-	18, // 61: cryptgraph.remote.v1.Cloud.ListPrograms:output_type -> cryptgraph.remote.v1.Programs
-	28, // 62: cryptgraph.remote.v1.Cloud.Run:output_type -> cryptgraph.remote.v1.CloudMessage
-	24, // 63: cryptgraph.remote.v1.Cloud.ListRuns:output_type -> cryptgraph.remote.v1.Runs
-	24, // 64: cryptgraph.remote.v1.Cloud.FindRuns:output_type -> cryptgraph.remote.v1.Runs
-	3,  // 65: cryptgraph.remote.v1.Cloud.CancelRun:output_type -> cryptgraph.remote.v1.Empty
-	13, // 66: cryptgraph.remote.v1.Cloud.IssueToken:output_type -> cryptgraph.remote.v1.IssueResponse
-	14, // 67: cryptgraph.remote.v1.Cloud.ListTokens:output_type -> cryptgraph.remote.v1.Tokens
-	3,  // 68: cryptgraph.remote.v1.Cloud.RevokeToken:output_type -> cryptgraph.remote.v1.Empty
-	56, // [56:69] is the sub-list for method output_type
-	43, // [43:56] is the sub-list for method input_type
-	43, // [43:43] is the sub-list for extension type_name
-	43, // [43:43] is the sub-list for extension extendee
-	0,  // [0:43] is the sub-list for field type_name
+	17, // 3: cryptgraph.remote.v1.Graphs.pools:type_name -> cryptgraph.remote.v1.Graph
+	0,  // 4: cryptgraph.remote.v1.IssueRequest.scope:type_name -> cryptgraph.remote.v1.Scope
+	15, // 5: cryptgraph.remote.v1.IssueResponse.token:type_name -> cryptgraph.remote.v1.Token
+	15, // 6: cryptgraph.remote.v1.Tokens.tokens:type_name -> cryptgraph.remote.v1.Token
+	0,  // 7: cryptgraph.remote.v1.Token.scope:type_name -> cryptgraph.remote.v1.Scope
+	19, // 8: cryptgraph.remote.v1.Programs.programs:type_name -> cryptgraph.remote.v1.Program
+	20, // 9: cryptgraph.remote.v1.Program.flags:type_name -> cryptgraph.remote.v1.Flag
+	21, // 10: cryptgraph.remote.v1.Run.job:type_name -> cryptgraph.remote.v1.Job
+	25, // 11: cryptgraph.remote.v1.Runs.runs:type_name -> cryptgraph.remote.v1.RunStatus
+	25, // 12: cryptgraph.remote.v1.Runs.sittings:type_name -> cryptgraph.remote.v1.RunStatus
+	22, // 13: cryptgraph.remote.v1.RunStatus.run:type_name -> cryptgraph.remote.v1.Run
+	2,  // 14: cryptgraph.remote.v1.RunStatus.state:type_name -> cryptgraph.remote.v1.RunStatus.State
+	29, // 15: cryptgraph.remote.v1.Posting.place:type_name -> cryptgraph.remote.v1.Place
+	32, // 16: cryptgraph.remote.v1.Posted.quit:type_name -> cryptgraph.remote.v1.Quit
+	29, // 17: cryptgraph.remote.v1.ReadRequest.place:type_name -> cryptgraph.remote.v1.Place
+	35, // 18: cryptgraph.remote.v1.Reading.delay:type_name -> cryptgraph.remote.v1.Delay
+	32, // 19: cryptgraph.remote.v1.Reading.quit:type_name -> cryptgraph.remote.v1.Quit
+	36, // 20: cryptgraph.remote.v1.Reading.parcel:type_name -> cryptgraph.remote.v1.Parcel
+	38, // 21: cryptgraph.remote.v1.OwnerMessage.start:type_name -> cryptgraph.remote.v1.Start
+	50, // 22: cryptgraph.remote.v1.OwnerMessage.reply:type_name -> cryptgraph.remote.v1.Reply
+	3,  // 23: cryptgraph.remote.v1.OwnerMessage.end:type_name -> cryptgraph.remote.v1.Empty
+	22, // 24: cryptgraph.remote.v1.Start.run:type_name -> cryptgraph.remote.v1.Run
+	1,  // 25: cryptgraph.remote.v1.Start.revision:type_name -> cryptgraph.remote.v1.Revision
+	3,  // 26: cryptgraph.remote.v1.CloudMessage.queued:type_name -> cryptgraph.remote.v1.Empty
+	40, // 27: cryptgraph.remote.v1.CloudMessage.step:type_name -> cryptgraph.remote.v1.Step
+	41, // 28: cryptgraph.remote.v1.CloudMessage.batch:type_name -> cryptgraph.remote.v1.Batch
+	52, // 29: cryptgraph.remote.v1.CloudMessage.result:type_name -> cryptgraph.remote.v1.Result
+	3,  // 30: cryptgraph.remote.v1.CloudMessage.resumed:type_name -> cryptgraph.remote.v1.Empty
+	42, // 31: cryptgraph.remote.v1.Batch.requests:type_name -> cryptgraph.remote.v1.Request
+	1,  // 32: cryptgraph.remote.v1.Batch.revision:type_name -> cryptgraph.remote.v1.Revision
+	43, // 33: cryptgraph.remote.v1.Request.operands:type_name -> cryptgraph.remote.v1.Operand
+	44, // 34: cryptgraph.remote.v1.Request.dims:type_name -> cryptgraph.remote.v1.Dims
+	47, // 35: cryptgraph.remote.v1.Request.claim:type_name -> cryptgraph.remote.v1.Claim
+	45, // 36: cryptgraph.remote.v1.Request.forms:type_name -> cryptgraph.remote.v1.Form
+	46, // 37: cryptgraph.remote.v1.Request.declared:type_name -> cryptgraph.remote.v1.Range
+	44, // 38: cryptgraph.remote.v1.Operand.dims:type_name -> cryptgraph.remote.v1.Dims
+	45, // 39: cryptgraph.remote.v1.Operand.form:type_name -> cryptgraph.remote.v1.Form
+	47, // 40: cryptgraph.remote.v1.Operand.claim:type_name -> cryptgraph.remote.v1.Claim
+	48, // 41: cryptgraph.remote.v1.Operand.history:type_name -> cryptgraph.remote.v1.Operation
+	46, // 42: cryptgraph.remote.v1.Claim.range:type_name -> cryptgraph.remote.v1.Range
+	49, // 43: cryptgraph.remote.v1.Operation.known:type_name -> cryptgraph.remote.v1.Estimate
+	51, // 44: cryptgraph.remote.v1.Reply.answers:type_name -> cryptgraph.remote.v1.Answer
+	53, // 45: cryptgraph.remote.v1.Result.columns:type_name -> cryptgraph.remote.v1.Column
+	54, // 46: cryptgraph.remote.v1.Result.checks:type_name -> cryptgraph.remote.v1.Check
+	1,  // 47: cryptgraph.remote.v1.Result.revision:type_name -> cryptgraph.remote.v1.Revision
+	43, // 48: cryptgraph.remote.v1.Column.values:type_name -> cryptgraph.remote.v1.Operand
+	43, // 49: cryptgraph.remote.v1.Column.finite:type_name -> cryptgraph.remote.v1.Operand
+	43, // 50: cryptgraph.remote.v1.Check.failures:type_name -> cryptgraph.remote.v1.Operand
+	5,  // 51: cryptgraph.remote.v1.Cloud.Upload:input_type -> cryptgraph.remote.v1.UploadRequest
+	6,  // 52: cryptgraph.remote.v1.Cloud.Store:input_type -> cryptgraph.remote.v1.StoreRequest
+	3,  // 53: cryptgraph.remote.v1.Cloud.ListGraphs:input_type -> cryptgraph.remote.v1.Empty
+	9,  // 54: cryptgraph.remote.v1.Cloud.ReadHead:input_type -> cryptgraph.remote.v1.GraphName
+	9,  // 55: cryptgraph.remote.v1.Cloud.DeleteGraph:input_type -> cryptgraph.remote.v1.GraphName
+	3,  // 56: cryptgraph.remote.v1.Cloud.ListPrograms:input_type -> cryptgraph.remote.v1.Empty
+	37, // 57: cryptgraph.remote.v1.Cloud.Run:input_type -> cryptgraph.remote.v1.OwnerMessage
+	3,  // 58: cryptgraph.remote.v1.Cloud.ListRuns:input_type -> cryptgraph.remote.v1.Empty
+	21, // 59: cryptgraph.remote.v1.Cloud.FindRuns:input_type -> cryptgraph.remote.v1.Job
+	23, // 60: cryptgraph.remote.v1.Cloud.CancelRun:input_type -> cryptgraph.remote.v1.RunID
+	12, // 61: cryptgraph.remote.v1.Cloud.IssueToken:input_type -> cryptgraph.remote.v1.IssueRequest
+	3,  // 62: cryptgraph.remote.v1.Cloud.ListTokens:input_type -> cryptgraph.remote.v1.Empty
+	16, // 63: cryptgraph.remote.v1.Cloud.RevokeToken:input_type -> cryptgraph.remote.v1.RevokeRequest
+	26, // 64: cryptgraph.remote.v1.Cloud.ReadCertificate:input_type -> cryptgraph.remote.v1.PoolID
+	27, // 65: cryptgraph.remote.v1.Cloud.ReadPoolGraph:input_type -> cryptgraph.remote.v1.PoolGraphRequest
+	4,  // 66: cryptgraph.remote.v1.Cloud.Enter:input_type -> cryptgraph.remote.v1.Data
+	30, // 67: cryptgraph.remote.v1.Cloud.Post:input_type -> cryptgraph.remote.v1.Posting
+	33, // 68: cryptgraph.remote.v1.Cloud.Read:input_type -> cryptgraph.remote.v1.ReadRequest
+	9,  // 69: cryptgraph.remote.v1.Cloud.DeletePool:input_type -> cryptgraph.remote.v1.GraphName
+	3,  // 70: cryptgraph.remote.v1.Cloud.Upload:output_type -> cryptgraph.remote.v1.Empty
+	8,  // 71: cryptgraph.remote.v1.Cloud.Store:output_type -> cryptgraph.remote.v1.StoreResponse
+	10, // 72: cryptgraph.remote.v1.Cloud.ListGraphs:output_type -> cryptgraph.remote.v1.Graphs
+	4,  // 73: cryptgraph.remote.v1.Cloud.ReadHead:output_type -> cryptgraph.remote.v1.Data
+	3,  // 74: cryptgraph.remote.v1.Cloud.DeleteGraph:output_type -> cryptgraph.remote.v1.Empty
+	18, // 75: cryptgraph.remote.v1.Cloud.ListPrograms:output_type -> cryptgraph.remote.v1.Programs
+	39, // 76: cryptgraph.remote.v1.Cloud.Run:output_type -> cryptgraph.remote.v1.CloudMessage
+	24, // 77: cryptgraph.remote.v1.Cloud.ListRuns:output_type -> cryptgraph.remote.v1.Runs
+	24, // 78: cryptgraph.remote.v1.Cloud.FindRuns:output_type -> cryptgraph.remote.v1.Runs
+	3,  // 79: cryptgraph.remote.v1.Cloud.CancelRun:output_type -> cryptgraph.remote.v1.Empty
+	13, // 80: cryptgraph.remote.v1.Cloud.IssueToken:output_type -> cryptgraph.remote.v1.IssueResponse
+	14, // 81: cryptgraph.remote.v1.Cloud.ListTokens:output_type -> cryptgraph.remote.v1.Tokens
+	3,  // 82: cryptgraph.remote.v1.Cloud.RevokeToken:output_type -> cryptgraph.remote.v1.Empty
+	4,  // 83: cryptgraph.remote.v1.Cloud.ReadCertificate:output_type -> cryptgraph.remote.v1.Data
+	34, // 84: cryptgraph.remote.v1.Cloud.ReadPoolGraph:output_type -> cryptgraph.remote.v1.Reading
+	28, // 85: cryptgraph.remote.v1.Cloud.Enter:output_type -> cryptgraph.remote.v1.Entrance
+	31, // 86: cryptgraph.remote.v1.Cloud.Post:output_type -> cryptgraph.remote.v1.Posted
+	34, // 87: cryptgraph.remote.v1.Cloud.Read:output_type -> cryptgraph.remote.v1.Reading
+	3,  // 88: cryptgraph.remote.v1.Cloud.DeletePool:output_type -> cryptgraph.remote.v1.Empty
+	70, // [70:89] is the sub-list for method output_type
+	51, // [51:70] is the sub-list for method input_type
+	51, // [51:51] is the sub-list for extension type_name
+	51, // [51:51] is the sub-list for extension extendee
+	0,  // [0:51] is the sub-list for field type_name
 }
 
 func init() { file_remote_proto_init() }
@@ -3381,13 +4155,19 @@ func file_remote_proto_init() {
 	if File_remote_proto != nil {
 		return
 	}
-	file_remote_proto_msgTypes[23].OneofWrappers = []any{
+	file_remote_proto_msgTypes[31].OneofWrappers = []any{
+		(*Reading_Delay)(nil),
+		(*Reading_Quit)(nil),
+		(*Reading_Parcel)(nil),
+		(*Reading_Data)(nil),
+	}
+	file_remote_proto_msgTypes[34].OneofWrappers = []any{
 		(*OwnerMessage_Start)(nil),
 		(*OwnerMessage_Reply)(nil),
 		(*OwnerMessage_Data)(nil),
 		(*OwnerMessage_End)(nil),
 	}
-	file_remote_proto_msgTypes[25].OneofWrappers = []any{
+	file_remote_proto_msgTypes[36].OneofWrappers = []any{
 		(*CloudMessage_Queued)(nil),
 		(*CloudMessage_Step)(nil),
 		(*CloudMessage_Batch)(nil),
@@ -3395,15 +4175,15 @@ func file_remote_proto_init() {
 		(*CloudMessage_Data)(nil),
 		(*CloudMessage_Resumed)(nil),
 	}
-	file_remote_proto_msgTypes[26].OneofWrappers = []any{}
-	file_remote_proto_msgTypes[33].OneofWrappers = []any{}
+	file_remote_proto_msgTypes[37].OneofWrappers = []any{}
+	file_remote_proto_msgTypes[44].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_remote_proto_rawDesc), len(file_remote_proto_rawDesc)),
 			NumEnums:      3,
-			NumMessages:   41,
+			NumMessages:   52,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

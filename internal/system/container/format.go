@@ -18,11 +18,13 @@ const (
 	Blob       Magic = "\x89CGBLOB\n"
 	Card       Magic = "\x89CGCARD\n"
 	Pool       Magic = "\x89CGPOOL\n"
+	Sitting    Magic = "\x89CGSITT\n"
+	Message    Magic = "\x89CGPOST\n"
 )
 
 var names = map[Magic]string{
 	Key: "a key", Graph: "an encrypted graph", Run: "a run", Checkpoint: "a checkpoint", Blob: "a cluster's blob",
-	Card: "a member's card", Pool: "a pool's file",
+	Card: "a member's card", Pool: "a pool's file", Sitting: "a pool's sitting", Message: "a pool's message",
 }
 
 // A Format is a kind of file, as this build writes it.
