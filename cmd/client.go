@@ -13,6 +13,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/internal/owner/client"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/wire"
 	"github.com/cryptgraph/cryptgraph/internal/system/host"
 )
 
@@ -109,7 +110,9 @@ func listGraphs(c *cobra.Command, server *client.Client, _ []string) error {
 	fmt.Fprintln(table, "NAME\tSIZE\tGRAPH")
 	var notes summary
 	for _, g := range graphs {
-		if g.Shape.Vertices == 0 {
+		if g.Shape.Vertices == 0 && wire.IsPoolName(g.Name) {
+			fmt.Fprintf(table, "%s\t-\tunreadable: have all members join again, or delete it\n", g.Name)
+		} else if g.Shape.Vertices == 0 {
 			fmt.Fprintf(table, "%s\t-\tunreadable: upload it again, or delete it\n", g.Name)
 		} else {
 			fmt.Fprintf(table, "%s\t%s\t%s\n", g.Name, host.Bytes(g.Bytes), describeShape(enc.Shape(g.Shape)))
@@ -130,9 +133,17 @@ func listRuns(c *cobra.Command, server *client.Client, _ []string) error {
 		return err
 	}
 	table := tabwriter.NewWriter(c.OutOrStdout(), 0, 0, 2, ' ', 0)
+	var notes summary
 	fmt.Fprintln(table, "RUN\tGRAPH\tPROGRAM\tSTATE\tSUPERSTEPS")
 	for _, r := range runs {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%d\n", r.ID, r.Graph, r.Program, r.State, r.Supersteps)
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%d\n", r.ID, r.Graph, cmp.Or(r.Program, "(pool join)"), r.State, r.Supersteps)
+		var members []string
+		for _, seat := range r.Absent {
+			members = append(members, fmt.Sprint("member ", seat+1))
+		}
+		if members != nil {
+			notes.add("note", "%s waits for %s, in the order of the pool's file", r.ID, strings.Join(members, ", "))
+		}
 	}
-	return table.Flush()
+	return errors.Join(table.Flush(), notes.flush(c.ErrOrStderr()))
 }

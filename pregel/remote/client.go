@@ -45,13 +45,13 @@ type Graph struct {
 	Bytes int64
 }
 
-// Graphs lists the server's graphs by name.
+// Graphs lists the server's graphs by name, and then its pools, whose names start with "pool:".
 func (c *Client) Graphs(ctx context.Context) ([]Graph, error) {
 	graphs, _, err := c.inner.Graphs(ctx)
 	return each(graphs, func(g client.Graph) Graph { return Graph{Name: g.Name, Shape: enc.Shape(g.Shape), Bytes: g.Bytes} }), err
 }
 
-// Delete removes a graph from the server, and cancels its runs.
+// Delete removes a graph or a pool from the server, and cancels its runs.
 func (c *Client) Delete(ctx context.Context, name string) error { return c.inner.Delete(ctx, name) }
 
 // A Program describes a program that a server offers.
@@ -87,10 +87,12 @@ type Status struct {
 	Supersteps int
 }
 
-// Runs lists the server's runs.
+// Runs lists the server's runs, those of pools too. A pool's joining is one without a Program.
 func (c *Client) Runs(ctx context.Context) ([]Status, error) {
 	runs, err := c.inner.Runs(ctx)
-	return each(runs, func(s client.Status) Status { return Status(s) }), err
+	return each(runs, func(s client.Status) Status {
+		return Status{ID: s.ID, Graph: s.Graph, Program: s.Program, State: s.State, Supersteps: s.Supersteps}
+	}), err
 }
 
 // Cancel ends a run and removes its checkpoint. A client that follows it gets an error.

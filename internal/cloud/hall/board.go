@@ -167,7 +167,9 @@ func (h *Hall) Read(ctx context.Context, g Guest, id pact.ID, slot pact.Slot, la
 	return err
 }
 
-func isLost(err error) bool { return errors.Is(err, container.ErrInvalid) || errors.Is(err, fs.ErrNotExist) }
+func isLost(err error) bool {
+	return errors.Is(err, container.ErrInvalid) || errors.Is(err, fs.ErrNotExist)
+}
 
 func errLost(why error) error {
 	return fmt.Errorf("the server's copy of a message is damaged (%v): all run the command again, which starts it over", why) //nolint:errorlint // the graph is sound

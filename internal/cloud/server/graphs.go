@@ -8,6 +8,7 @@ import (
 	"connectrpc.com/connect"
 
 	"github.com/cryptgraph/cryptgraph/internal/protocol/cgraph"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/encrypted"
 	pb "github.com/cryptgraph/cryptgraph/internal/protocol/remotepb"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/wire"
 	"github.com/cryptgraph/cryptgraph/internal/system/container"
@@ -49,7 +50,7 @@ func (s service) ListGraphs(ctx context.Context, _ *pb.Empty) (*pb.Graphs, error
 	if err := errors.Join(err, partialsErr); err != nil {
 		return nil, c.failure(err)
 	}
-	list := &pb.Graphs{}
+	list := &pb.Graphs{Pools: s.listPools(c.name)}
 	for _, p := range partials {
 		list.Uploads = append(list.Uploads, &pb.PartialUpload{Name: p.Name, Received: p.Bytes})
 	}
@@ -71,14 +72,18 @@ func (s service) ListGraphs(ctx context.Context, _ *pb.Empty) (*pb.Graphs, error
 		if health == unchecked {
 			list.Unchecked = append(list.Unchecked, name)
 		}
-		h := file.Head
-		list.Graphs = append(list.Graphs, &pb.Graph{
-			Name: name, Bytes: cgraph.Size(h), Vertices: int32(h.Vertices), FirstPart: int32(h.FirstPart),
-			Directed: h.Kind.Directed, Weighted: h.Kind.Weighted, Bipartite: h.Kind.Bipartite, MaxWeight: h.MaxWeight, Precise: h.Precise,
-		})
+		list.Graphs = append(list.Graphs, graphMessage(name, file.Head))
 		_ = file.Close() // it was only read
 	}
 	return list, nil
+}
+
+func graphMessage(name string, h *encrypted.Graph) *pb.Graph {
+	return &pb.Graph{
+		Name: name, Bytes: cgraph.Size(h), Vertices: int32(h.Vertices), FirstPart: int32(h.FirstPart),
+		Directed: h.Kind.Directed, Weighted: h.Kind.Weighted, Bipartite: h.Kind.Bipartite, MaxWeight: h.MaxWeight, Precise: h.Precise,
+		Members: int32(h.Members), LeastWeight: h.LeastWeight,
+	}
 }
 
 func (s service) ReadHead(ctx context.Context, m *pb.GraphName, stream *connect.ServerStream[pb.Data]) error {

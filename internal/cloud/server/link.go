@@ -40,7 +40,14 @@ func http2Config() *http.HTTP2Config {
 type link struct {
 	net.Conn
 	opened time.Time
-	heard  atomic.Int64 // a duration since then
+	heard  atomic.Int64    // a duration since then
+	open   context.Context // ends when it is closed
+	closed context.CancelFunc
+}
+
+func (l *link) Close() error {
+	l.closed()
+	return l.Conn.Close()
 }
 
 func (l *link) Read(b []byte) (int, error) {
@@ -60,7 +67,8 @@ func (l linkListener) Accept() (net.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &link{Conn: conn, opened: time.Now()}, nil
+	open, closed := context.WithCancel(context.Background())
+	return &link{Conn: conn, opened: time.Now(), open: open, closed: closed}, nil
 }
 
 type linkKey struct{}

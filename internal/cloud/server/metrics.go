@@ -5,6 +5,7 @@ import (
 	"math"
 	"net/http"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -73,6 +74,15 @@ func (s *Server) gauges() []gauge {
 		{"cryptgraph_stored_bytes", stored, prometheus.Labels{"kind": "graphs"}, s.sum(func(a store.Account) int64 { return a.Usage().Graphs })},
 		{"cryptgraph_stored_bytes", stored, prometheus.Labels{"kind": "uploads"}, s.sum(func(a store.Account) int64 { return a.Usage().Uploads })},
 		{"cryptgraph_stored_bytes", stored, prometheus.Labels{"kind": "runs"}, s.sum(func(a store.Account) int64 { return a.Usage().Runs })},
+		{"cryptgraph_stored_bytes", stored, prometheus.Labels{"kind": "pools"}, func() float64 {
+			pools, err := s.store.Pools()
+			var sum int64
+			for _, p := range pools {
+				sum += p.Bytes()
+			}
+			return orNaN(sum, err)
+		}},
+		{"cryptgraph_pools", "Pools that have been joined.", nil, func() float64 { return float64(len(s.hall.Pools(wire.Operator))) }},
 		{"cryptgraph_disk_size_bytes", "Size of the folder's file system.", nil, func() float64 {
 			size, _, err := host.Disk(s.config.Dir)
 			return orNaN(size, err)
@@ -91,7 +101,10 @@ func (s *Server) gauges() []gauge {
 	}
 	for number := range pb.RunStatus_State_name {
 		state := pb.RunStatus_State(number)
-		all = append(all, gauge{"cryptgraph_runs", "Runs in each state.", prometheus.Labels{"state": wire.StateName(state)}, func() float64 { return float64(s.runs.count(state)) }})
+		all = append(all, gauge{"cryptgraph_runs", "Runs in each state.", prometheus.Labels{"state": wire.StateName(state)}, func() float64 {
+			others := func(r *pb.RunStatus) bool { return r.GetState() != state }
+			return float64(s.runs.count(state) + len(slices.DeleteFunc(s.listSittings(wire.Operator), others)))
+		}})
 	}
 	if s.config.Census != nil {
 		all = append(all, gauge{"cryptgraph_cluster_workers", "Workers that are in the cluster.", nil, func() float64 {

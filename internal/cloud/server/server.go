@@ -4,7 +4,8 @@
 // A call passes the token check in routes, which gives it a caller, and is then
 // a method of service. It reaches the store through the caller's account alone. A
 // run is a record in the store, and works only during a visit: the call in
-// which its owner answers the barriers.
+// which its owner answers the barriers. A pool belongs to no account: its calls
+// go to package hall, which has the server chair its sittings.
 package server
 
 import (
@@ -26,6 +27,7 @@ import (
 	"connectrpc.com/connect"
 	"golang.org/x/sync/semaphore"
 
+	"github.com/cryptgraph/cryptgraph/internal/cloud/hall"
 	"github.com/cryptgraph/cryptgraph/internal/cloud/store"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/access"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/wire"
@@ -44,6 +46,7 @@ type Server struct {
 	uploads   uploads
 	inspector *inspector
 	runs      *runs
+	hall      *hall.Hall
 	memory    *semaphore.Weighted
 	metrics   *metrics
 	// calls is held for reading by each call, so that Serve can outlast them all.
@@ -66,6 +69,9 @@ func New(config Config) (*Server, error) {
 	s.inspector, s.metrics = newInspector(s.store, config.Log), newMetrics(s)
 	if s.runs, err = loadRuns(s.store, config, s.metrics); err == nil {
 		err = s.loadTokens()
+	}
+	if err == nil {
+		err = s.openHall()
 	}
 	if err == nil {
 		err = s.listen()
@@ -133,6 +139,7 @@ func (s *Server) Serve(ctx context.Context) error {
 	inspecting.Wait()
 
 	s.runs.suspendAll()
+	s.hall.Close()
 	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopGrace)
 	defer cancel()
 	if server.Shutdown(grace) != nil {
@@ -156,7 +163,8 @@ func (s *Server) tidy(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-tick.C:
-			if s.expireFiles(); s.runs.sweep() {
+			s.expireFiles()
+			if runs, sittings := s.runs.sweep(), s.hall.Sweep(); runs || sittings {
 				// Pools of ciphertexts survive one collection.
 				debug.FreeOSMemory()
 				debug.FreeOSMemory()

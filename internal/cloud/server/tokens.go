@@ -183,7 +183,7 @@ func (s service) RevokeToken(ctx context.Context, m *pb.RevokeRequest) (*pb.Empt
 	accounts, _ := s.store.Accounts() // what cannot be listed is not found
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, c.failure(err)
-	} else if err != nil && t == nil && !slices.Contains(accounts, account) {
+	} else if err != nil && t == nil && !slices.Contains(accounts, account) && len(s.hall.Pools(name)) == 0 {
 		return nil, refuse(connect.CodeNotFound, "the server has no token %q: see 'cryptgraph token list'", name)
 	}
 	if !m.GetDelete() {
@@ -192,7 +192,7 @@ func (s service) RevokeToken(ctx context.Context, m *pb.RevokeRequest) (*pb.Empt
 	for _, status := range s.runs.list(account) {
 		s.runs.cancel(item{account, status.GetRun().GetId()}, errRevoked)
 	}
-	if err := account.Delete(); err != nil {
+	if err := errors.Join(account.Delete(), s.hall.Dismiss(name)); err != nil {
 		return nil, c.failure(err)
 	}
 	c.log.Info().Str("name", name).Msg("token's graphs deleted")

@@ -22,7 +22,8 @@ import (
 )
 
 func (s service) ListRuns(ctx context.Context, _ *pb.Empty) (*pb.Runs, error) {
-	return &pb.Runs{Runs: s.runs.list(callerOf(ctx).account)}, nil
+	c := callerOf(ctx)
+	return &pb.Runs{Runs: s.runs.list(c.account), Sittings: s.listSittings(c.name)}, nil
 }
 
 // FindRuns looks at every run of the job. If the client named the one whose
@@ -39,7 +40,7 @@ func (s service) FindRuns(ctx context.Context, job *pb.Job) (*pb.Runs, error) {
 
 func (s service) CancelRun(ctx context.Context, m *pb.RunID) (*pb.Empty, error) {
 	c := callerOf(ctx)
-	if !s.runs.cancel(item{c.account, m.GetId()}, errCancelled) {
+	if !s.runs.cancel(item{c.account, m.GetId()}, errCancelled) && !s.hall.Cancel(c.name, m.GetId()) {
 		return nil, refuse(connect.CodeNotFound, "the server has no run %.64q: see 'cryptgraph runs'", m.GetId())
 	}
 	c.log.Info().Str("run", m.GetId()).Msg("run cancelled")

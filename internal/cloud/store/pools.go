@@ -109,14 +109,14 @@ func (p Pool) Tidy(keep pact.ID) error {
 	return errors.Join(err, removeTemporary(p.dir), removeTemporary(p.tokens()), removeTemporary(p.sittings()))
 }
 
-// Usage counts the sittings as runs. It leaves out what cannot be read.
-func (p Pool) Usage() Usage {
-	usage := Usage{Graphs: bytesIn(p.dir), Runs: bytesIn(p.sittings())}
+// Bytes returns what the pool takes of the disk, less what cannot be read.
+func (p Pool) Bytes() int64 {
+	sum := bytesIn(p.dir) + bytesIn(p.sittings())
 	sittings, _ := p.Sittings()
 	for _, s := range sittings {
-		usage.Runs += bytesIn(s.dir)
+		sum += bytesIn(s.dir)
 	}
-	return usage
+	return sum
 }
 
 // Delete removes all that the pool holds.

@@ -40,6 +40,15 @@ type board struct {
 	mu     sync.Mutex
 	notify func(event string)
 	last   string // the latest event since a call succeeded
+	// own is the latest message that was posted. A witness reads it back at once,
+	// which need not take a round trip.
+	own posted
+}
+
+type posted struct {
+	sitting pact.ID
+	slot    pact.Slot
+	message []byte
 }
 
 // tell shows an event once, however many calls meet it.
@@ -121,6 +130,26 @@ func (a *absentees) set(seats []int32) bool {
 }
 
 func (b *board) Post(ctx context.Context, sitting pact.ID, slot pact.Slot, message []byte) error {
+	err := b.post(ctx, sitting, slot, message)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.own = (posted{}); err == nil && slot.Kind != pact.Quit {
+		b.own = posted{sitting, slot, message}
+	}
+	return err
+}
+
+// recall returns the latest message that was posted, once, if it is for this slot.
+func (b *board) recall(sitting pact.ID, slot pact.Slot) (message []byte) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.own.sitting == sitting && b.own.slot == slot {
+		message, b.own = b.own.message, posted{}
+	}
+	return message
+}
+
+func (b *board) post(ctx context.Context, sitting pact.ID, slot pact.Slot, message []byte) error {
 	return b.call(ctx, func(ctx context.Context, server *connection) (bool, error) {
 		stream, err := server.Post(ctx)
 		if err != nil {
@@ -133,9 +162,9 @@ func (b *board) Post(ctx context.Context, sitting pact.ID, slot pact.Slot, messa
 			}
 		}
 		// If the server has ended the call, this says why.
-		posted, err := stream.CloseAndReceive()
-		if posted.GetQuit() != nil {
-			return false, stopped(posted.GetQuit())
+		reply, err := stream.CloseAndReceive()
+		if reply.GetQuit() != nil {
+			return false, stopped(reply.GetQuit())
 		}
 		return false, server.explain(ctx, err)
 	})
@@ -144,6 +173,9 @@ func (b *board) Post(ctx context.Context, sitting pact.ID, slot pact.Slot, messa
 func stopped(m *pb.Quit) error { return &pact.Stopped{Seat: int(m.GetSeat()), Message: m.GetMessage()} }
 
 func (b *board) Read(ctx context.Context, sitting pact.ID, slot pact.Slot, waiting func(seats []int)) ([]byte, error) {
+	if own := b.recall(sitting, slot); own != nil {
+		return own, nil
+	}
 	var message bytes.Buffer
 	d := download{board: b, absent: absentees{tell: waiting}, to: &message, announce: func(size int64) error {
 		if memory := host.MemoryOrGuess(); size > memory/2 {

@@ -41,15 +41,16 @@ type Partial struct {
 	Received int64
 }
 
-// Graphs lists the server's graphs by name, and its unfinished uploads.
+// Graphs lists the server's graphs by name, then its pools, and its unfinished uploads.
 func (c *Client) Graphs(ctx context.Context) ([]Graph, []Partial, error) {
 	server := c.server()
 	list, err := server.ListGraphs(ctx, &pb.Empty{})
 	var graphs []Graph
-	for _, m := range list.GetGraphs() {
+	for _, m := range slices.Concat(list.GetGraphs(), list.GetPools()) {
 		graphs = append(graphs, Graph{Name: safe(m.GetName()), Bytes: m.GetBytes(), Shape: shape.Shape{
 			Vertices: int(m.GetVertices()), FirstPart: int(m.GetFirstPart()), MaxWeight: m.GetMaxWeight(), Precise: m.GetPrecise(),
-			Kind: graph.Kind{Directed: m.GetDirected(), Weighted: m.GetWeighted(), Bipartite: m.GetBipartite()},
+			Kind:    graph.Kind{Directed: m.GetDirected(), Weighted: m.GetWeighted(), Bipartite: m.GetBipartite()},
+			Members: int(m.GetMembers()), LeastWeight: m.GetLeastWeight(),
 		}, Unchecked: slices.Contains(list.GetUnchecked(), m.GetName())})
 	}
 	var partials []Partial
@@ -59,12 +60,19 @@ func (c *Client) Graphs(ctx context.Context) ([]Graph, []Partial, error) {
 	return graphs, partials, server.explain(ctx, err)
 }
 
-// Delete removes a graph from the server, and cancels its runs.
+// Delete removes a graph or a pool from the server, and cancels its runs.
 func (c *Client) Delete(ctx context.Context, name string) error {
+	server := c.server()
+	if wire.IsPoolName(name) {
+		_, err := server.DeletePool(ctx, &pb.GraphName{Name: name})
+		if err = server.explain(ctx, err); lacksCall(err) {
+			return errNoPools
+		}
+		return err
+	}
 	if err := checkName(name); err != nil {
 		return err
 	}
-	server := c.server()
 	_, err := server.DeleteGraph(ctx, &pb.GraphName{Name: name})
 	return server.explain(ctx, err)
 }

@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"slices"
 
 	pb "github.com/cryptgraph/cryptgraph/internal/protocol/remotepb"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/wire"
@@ -14,18 +15,20 @@ type Status struct {
 	State string
 	// Supersteps is how many the server has seen done since it started.
 	Supersteps int
+	// Absent are the seats that a pool's sitting waits for. A joining has no Program.
+	Absent []int
 }
 
-// Runs lists the server's runs.
+// Runs lists the server's runs, and then its pools' sittings.
 func (c *Client) Runs(ctx context.Context) ([]Status, error) {
 	server := c.server()
 	list, err := server.ListRuns(ctx, &pb.Empty{})
 	var all []Status
-	for _, m := range list.GetRuns() {
+	for _, m := range slices.Concat(list.GetRuns(), list.GetSittings()) {
 		run := m.GetRun()
 		all = append(all, Status{
 			ID: safe(run.GetId()), Graph: safe(run.GetJob().GetGraph()), Program: safe(run.GetJob().GetProgram()),
-			State: wire.StateName(m.GetState()), Supersteps: int(m.GetSupersteps()),
+			State: wire.StateName(m.GetState()), Supersteps: int(m.GetSupersteps()), Absent: wire.Seats[int](m.GetAbsent()),
 		})
 	}
 	return all, server.explain(ctx, err)
