@@ -54,7 +54,7 @@ func (r *Result) Text(name string) []string {
 	var cells, names []string
 	c := r.find(name)
 	if c.IsVertex {
-		names = opaque.Open(r).Roster.Names()
+		names = opaque.Open(r).Names()
 	}
 	for i, x := range c.Values {
 		if c.IsVertex {

@@ -27,8 +27,7 @@ func (d *desk) answer(ctx context.Context, r barrier.Request, found *profile.Fin
 	case r.Op == barrier.NoNegativeWeights:
 		return answer, d.roster.NoNegativeWeights()
 	case (r.Op == barrier.MayHalt || r.Op == barrier.Halt) && !d.allowHalt:
-		return answer, errors.New("the program halts on an encrypted condition, which shows the cloud when the run ends: " +
-			"allow that with --until-done, or outsource.AllowHalt")
+		return answer, barrier.ErrHalt
 	case r.Op == barrier.MayHalt:
 		return answer, nil
 	}

@@ -66,7 +66,8 @@ func (x Value) Not() Value {
 // Encrypted numbers are in fixed point, so a tight range buys accuracy. Ranges
 // are worked out for the worst graph, where a sum of messages is n times the
 // largest one; an iteration therefore needs a Within to stop its range from
-// growing. The promise is checked, and a run that breaks it fails.
+// growing. The promise is checked, and a run that breaks it fails. Only in a
+// pool can nobody check it, short of the result: try the program in the simulator.
 func (x Value) Within(lo, hi float64) Value {
 	l := x.step.At(record.Caller())
 	return value(l, l.Within(x.node, lo, hi))

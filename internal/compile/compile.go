@@ -5,6 +5,7 @@ package compile
 
 import (
 	"context"
+	"crypto/sha256"
 	"fmt"
 
 	"github.com/cryptgraph/cryptgraph/internal/compile/algebra"
@@ -20,6 +21,7 @@ type Planner struct {
 	packing shape.Packing
 	run     *record.Run
 	started bool
+	digest  [32]byte
 
 	lowering  *algebra.Lowering
 	placer    *place.Placer
@@ -36,8 +38,19 @@ func (p *Planner) segment(recorded *record.Segment) *plan.Segment {
 	lowered := p.lowering.Lower(recorded)
 	work := p.placer.Place(lowered)
 	p.lowering.Keep(p.placer.Keeps)
-	return p.scheduler.Schedule(work)
+	seg := p.scheduler.Schedule(work)
+	if p.packing.Pooled() {
+		h := sha256.New()
+		// Unlike %v, this form calls no String method, which might round a number.
+		fmt.Fprintf(h, "%x%#v", p.digest, *seg)
+		h.Sum(p.digest[:0])
+	}
+	return seg
 }
+
+// Digest identifies the segments so far, so that a pool's members and its cloud can tell
+// that their builds plan alike. It is zero for a single owner, who plans nothing.
+func (p *Planner) Digest() [32]byte { return p.digest }
 
 // Needs returns what the segments so far use of the encrypted graph.
 func (p *Planner) Needs() shape.Needs { return p.placer.Needs() }

@@ -48,7 +48,7 @@ func (r *run) barrier(ctx context.Context, stage plan.Stage) (err error) {
 	if len(stage.Asks) == 0 {
 		return nil
 	}
-	batch := &barrier.Batch{Header: r.graph.Header, Superstep: stage.Superstep, Roster: r.graph.Roster, Ledger: r.state.Notes[ledgerKey], Pool: r.pool}
+	batch := &barrier.Batch{Header: r.graph.Header, Superstep: stage.Superstep, Roster: r.graph.Roster, Ledger: r.state.Notes[ledgerKey], Pool: r.pool, Plan: r.planned}
 	for _, ask := range stage.Asks {
 		request := ask.Request
 		if request.Operands, err = r.operands(ask.Reads); err != nil {
@@ -67,7 +67,12 @@ func (r *run) barrier(ctx context.Context, stage plan.Stage) (err error) {
 	r.step.BytesToOwner += traffic.BytesToOwner
 	r.step.BytesFromOwner += traffic.BytesFromOwner
 	r.step.OwnerNumbers += traffic.Numbers
-	return r.store(stage.Asks, reply)
+	if err := r.store(stage.Asks, reply); err != nil {
+		return err
+	}
+	r.step.Owner -= reply.Merging
+	r.step.Compute += reply.Merging
+	return nil
 }
 
 func (r *run) store(asks []plan.Ask, reply *barrier.Reply) error {
@@ -100,7 +105,7 @@ func (r *run) result(seg *plan.Segment, warnings []string) (*encrypted.Result, e
 		failure = errors.Join(failure, err)
 		return all
 	}
-	result := &encrypted.Result{Header: r.graph.Header, Roster: r.graph.Roster, Warnings: warnings, Ledger: r.state.Notes[ledgerKey]}
+	result := &encrypted.Result{Header: r.graph.Header, Roster: r.graph.Roster, Warnings: warnings, Ledger: r.state.Notes[ledgerKey], Plan: r.planned}
 	for _, c := range seg.Columns {
 		result.Columns = append(result.Columns, encrypted.Column{Name: c.Name, IsVertex: c.IsVertex, Values: operands(c.Values), Finite: operands(c.Finite)})
 	}

@@ -76,6 +76,7 @@ type run struct {
 	state   *State
 	stages  int      // that are done or skipped
 	plan    [32]byte // their fingerprint
+	planned [32]byte // the planner's digest
 	step    Step
 }
 
@@ -96,7 +97,7 @@ func Run(ctx context.Context, g *encrypted.Graph, program *record.Run, owner Own
 		if err != nil {
 			return nil, err
 		}
-		r.needs = planner.Needs()
+		r.needs, r.planned = planner.Needs(), planner.Digest()
 		if err := g.Serves(r.needs); err != nil {
 			return nil, err
 		}

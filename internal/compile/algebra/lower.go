@@ -69,7 +69,7 @@ func (l *Lowering) lowerValue(n *record.Node, i int) *Node {
 		}
 		return l.public(part.Size, n.Plain[part.Offset:][:part.Size]...)
 	case record.Input:
-		return l.holder.input(Node{Kind: Input, Dims: tile.Dims{Rows: part.Size}, Input: PrivateInput{n.Name, n.Range, part.Offset}, Span: n.Range})
+		return l.holder.input(Node{Kind: Input, Dims: tile.Dims{Rows: part.Size}, Input: PrivateInput{n.Name, n.Declared, part.Offset}, Span: n.Range})
 	case record.Within:
 		return l.promise(l.vector(n.Args[0], i), n)
 	case record.Growth:

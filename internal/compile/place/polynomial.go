@@ -11,7 +11,7 @@ import (
 
 // Each operation here is an iteration on numbers that are 0 or above a gap. Beside its
 // instructions it follows, with the noise of each step, how far any such number can be
-// from its limit. docs/planner.md derives the iterations.
+// from its limit. docs/planner.md has the iterations.
 
 const (
 	// goal is the error at which an iteration stops.

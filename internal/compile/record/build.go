@@ -58,7 +58,11 @@ func (l Line) Input(name string, r interval.Range) *Node {
 	if r.Lo > r.Hi {
 		l.Refuse("the range %v is empty: give the lower end first", r)
 	}
-	return l.add(Node{Op: Input, Name: name, Range: r})
+	n := Node{Op: Input, Name: name, Declared: r, Range: r}
+	if members := l.Shape().Members; members > 0 && !r.Whole { // the members' scores add
+		n.Range = r.Sum(members).Join(r)
+	}
+	return l.add(n)
 }
 
 // NoWeights is the reason for refusing to read the weights of a graph without any.

@@ -46,7 +46,9 @@ type Node struct {
 	Factor float64
 	Plain  []float64 // one number for each vertex, or a single one for all
 	Name   string
-	Ask    barrier.Op
+	// Declared is the range of an Input that one owner gives.
+	Declared interval.Range
+	Ask      barrier.Op
 	// Certain marks a comparison that noise must not decide.
 	Certain bool
 

@@ -2,6 +2,7 @@
 package result
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -16,6 +17,33 @@ type Table struct {
 	Columns []Column
 	// Warnings are likely slips of the program. Notes say what noise decided.
 	Warnings, Notes []string
+	// everyone is the whole graph's roster, if the table has only some of its rows.
+	everyone *roster.Roster
+}
+
+// Names returns the name of each position that a column of vertices can hold.
+func (t *Table) Names() []string { return cmp.Or(t.everyone, t.Roster).Names() }
+
+// Keep drops the rows that are not wanted.
+func (t *Table) Keep(wanted func(row int) bool) {
+	t.everyone = t.Roster
+	t.Roster = &roster.Roster{
+		IDs: keep(t.Roster.IDs, wanted), Labels: keep(t.Roster.Labels, wanted), FirstPart: len(keep(t.Roster.IDs[:t.Roster.FirstPart], wanted)),
+	}
+	for i, c := range t.Columns {
+		t.Columns[i].Values, t.Columns[i].rough = keep(c.Values, wanted), keep(c.rough, wanted)
+	}
+}
+
+// keep returns nil only for nil.
+func keep[T string | float64 | bool](rows []T, wanted func(int) bool) []T {
+	kept := rows[:0:0]
+	for i, row := range rows {
+		if wanted(i) {
+			kept = append(kept, row)
+		}
+	}
+	return kept
 }
 
 // A Column is one output.

@@ -102,9 +102,9 @@ type declaredInput struct {
 
 // input looks an input's vertices up once, though each superstep may read it.
 func (s *simulation) input(n *record.Node) (xs []float64, err error) {
-	key := declaredInput{n.Name, n.Range}
+	key := declaredInput{n.Name, n.Declared}
 	if s.given[key] == nil {
-		s.given[key], err = s.roster.Input(s.inputs, n.Name, n.Range)
+		s.given[key], err = s.roster.Input(s.inputs, n.Name, n.Declared)
 	}
 	return s.given[key], err
 }

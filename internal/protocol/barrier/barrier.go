@@ -5,6 +5,8 @@
 package barrier
 
 import (
+	"time"
+
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/arith/work"
@@ -160,6 +162,8 @@ type Batch struct {
 	// Pool, if set, is where an owner in this process works, so that a run has
 	// one bound on its goroutines. It does not travel.
 	Pool *work.Pool
+	// Plan is the digest of all that is planned so far, if the owners plan the run too.
+	Plan [32]byte
 }
 
 // An Answer holds the result of a request, an array for each form.
@@ -174,4 +178,6 @@ type Reply struct {
 	Answers []Answer
 	// Ledger is what the owner has noticed in the run so far, sealed.
 	Ledger []byte
+	// Merging is the time that the cloud took to add up a pool's answers. It does not travel.
+	Merging time.Duration
 }

@@ -4,6 +4,7 @@ package encrypted
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
@@ -46,9 +47,21 @@ type Result struct {
 	Checks  []Check
 	// Warnings are likely slips of the program, which follow from its text alone.
 	Warnings []string
-	// Ledger and Coarse are as in a batch.
+	// Ledger, Coarse and Plan are as in a batch.
 	Ledger []byte
 	Coarse bool
+	Plan   [32]byte
+}
+
+// Ciphers returns the operands that are not public, those of the checks first.
+func (r *Result) Ciphers() (all []barrier.Operand) {
+	for _, c := range r.Checks {
+		all = append(all, c.Failures...)
+	}
+	for _, c := range r.Columns {
+		all = append(append(all, c.Values...), c.Finite...)
+	}
+	return slices.DeleteFunc(all, func(o barrier.Operand) bool { return o.Plain != nil })
 }
 
 // A Column is an output, with an operand for each part of the graph. Finite is

@@ -1,6 +1,10 @@
 package pact
 
-import "encoding/json"
+import (
+	"encoding/json"
+
+	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
+)
 
 // A Certificate is the members' word that a graph is what they joined. The cloud keeps
 // it, so that they need not.
@@ -46,4 +50,10 @@ func OpenCertificate(encoded []byte, pool ID) (*Joined, error) {
 		}
 	}
 	return &Joined{ID: Hash("graph", s.ID[:], c.Graph[:]), Joining: s, Graph: c.Graph}, nil
+}
+
+// Header returns that of the graph that a joining makes.
+func (s *Sitting) Header() barrier.Header {
+	pool := s.Terms.ID()
+	return barrier.Header{Packing: s.Shape.Pack(), KeyID: [16]byte(pool[:]), GraphID: [16]byte(s.ID[:])}
 }
