@@ -28,7 +28,7 @@ import (
 )
 
 // These tests hold the plans of pools to the simulator, and their bounds to errors that
-// are made to add up. Package pool runs such plans under encryption.
+// are made to add up. poolrun_test.go runs such plans under encryption.
 
 func pooled(s enc.Shape, members int) enc.Shape {
 	if s.Members, s.Precise = members, true; s.Kind.Weighted {
@@ -133,16 +133,27 @@ func drawKind(t *rapid.T) graph.Kind {
 	}
 }
 
+func drawShipped(t *rapid.T, kind graph.Kind, steps int) vertex.Program {
+	until := rapid.Bool().Draw(t, "until done")
+	return rapid.SampledFrom([]vertex.Program{
+		programs.Degree{}, programs.Triangles{}, programs.Clustering{}, programs.BFS{Hops: steps, UntilDone: until},
+		programs.Components{Hops: steps, UntilDone: until}, programs.Risk{Iterations: steps / 2, Delta: 0.5, UseWeights: kind.Weighted},
+		programs.PageRank{Iterations: 2 * steps, Damping: 0.85, UseWeights: kind.Weighted, Seeded: until},
+		programs.PageRank{Iterations: steps, Damping: 1, DropDangling: until},
+	}).Draw(t, "program")
+}
+
+func drawBlind(t *rapid.T) vertex.Program {
+	return randomProgram{
+		seed: rapid.Uint64().Draw(t, "seed"), supersteps: rapid.IntRange(2, 4).Draw(t, "supersteps"),
+		depth: rapid.IntRange(1, 3).Draw(t, "depth"), halts: rapid.IntRange(0, 3).Draw(t, "halts") == 3, blind: true,
+	}
+}
+
 func TestPoolsPlanEveryShippedProgramThatTheyPromise(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		kind, until := drawKind(t), rapid.Bool().Draw(t, "until done")
-		g := drawPoolGraph(t, kind)
-		program := rapid.SampledFrom([]vertex.Program{
-			programs.Degree{}, programs.Triangles{}, programs.Clustering{}, programs.BFS{Hops: 12, UntilDone: until},
-			programs.Components{Hops: 12, UntilDone: until}, programs.Risk{Iterations: 5, Delta: 0.5, UseWeights: kind.Weighted},
-			programs.PageRank{Iterations: 20, Damping: 0.85, UseWeights: kind.Weighted, Seeded: until},
-			programs.PageRank{Iterations: 10, Damping: 1, DropDangling: until},
-		}).Draw(t, "program")
+		kind := drawKind(t)
+		g, program := drawPoolGraph(t, kind), drawShipped(t, kind, 12)
 		if err := holdPlan(g, rapid.SampledFrom([]int{2, 3, 16}).Draw(t, "members"), program); err != nil {
 			t.Fatal(err)
 		}
@@ -153,10 +164,7 @@ func TestPoolsPlanRandomProgramsSoundlyOrRefuseThem(t *testing.T) {
 	var ran, all int
 	rapid.Check(t, func(t *rapid.T) {
 		g := drawPoolGraph(t, drawKind(t))
-		program := randomProgram{
-			seed: rapid.Uint64().Draw(t, "seed"), supersteps: rapid.IntRange(2, 4).Draw(t, "supersteps"),
-			depth: rapid.IntRange(1, 3).Draw(t, "depth"), halts: rapid.IntRange(0, 3).Draw(t, "halts") == 3, blind: true,
-		}
+		program := drawBlind(t)
 		err := holdPlan(g, rapid.SampledFrom([]int{2, 16}).Draw(t, "members"), program)
 		if err != nil && !errors.Is(err, errRefused) {
 			t.Fatal(err)
@@ -184,10 +192,11 @@ func onDegree(op outsource.Op, operands func(ctx *vertex.Context, degree vertex.
 	}
 }
 
-func TestPolynomialsAreRightOnEveryWholeNumberOfTheirRange(t *testing.T) {
+var staircase = awkward.Make(directed, 40, func(i, j int) bool { return j < i }) // degrees 0 to 39
+
+func polynomials() map[string]compute {
 	type values = []vertex.Value
-	staircase := awkward.Make(directed, 40, func(i, j int) bool { return j < i }) // degrees 0 to 39
-	for name, program := range map[string]compute{
+	return map[string]compute{
 		"reciprocal": onDegree(outsource.Reciprocal, func(_ *vertex.Context, k vertex.Value) values { return values{k} }),
 		"negative":   onDegree(outsource.Reciprocal, func(_ *vertex.Context, k vertex.Value) values { return values{k.Scale(-0.3)} }),
 		"both signs": onDegree(outsource.Divide, func(_ *vertex.Context, k vertex.Value) values { return values{k, k.Shift(-7)} }),
@@ -198,7 +207,11 @@ func TestPolynomialsAreRightOnEveryWholeNumberOfTheirRange(t *testing.T) {
 		"below":      onDegree(outsource.Less, func(c *vertex.Context, k vertex.Value) values { return values{k, c.Const(17.5)} }),
 		"above":      onDegree(outsource.Less, func(c *vertex.Context, k vertex.Value) values { return values{c.Const(17), k} }),
 		"squares":    onDegree(outsource.Less, func(_ *vertex.Context, k vertex.Value) values { return values{k.Scale(9), k.Mul(k)} }),
-	} {
+	}
+}
+
+func TestPolynomialsAreRightOnEveryWholeNumberOfTheirRange(t *testing.T) {
+	for name, program := range polynomials() {
 		if err := holdPlan(staircase, 16, program); err != nil {
 			t.Errorf("%s: %v", name, err)
 		}
