@@ -344,7 +344,9 @@ func TestARestartedMemberSendsTheSameBytes(t *testing.T) {
 		p.adjourn()
 		jobs, tables := []Job{jobOf(risk), jobOf(risk, atA), jobOf(risk)}, make([]*result.Table, len(names))
 		p.record = jobs[0].Record
-		failures, restarts = p.restarting(func(ctx context.Context, seat int, m *Member) error { return m.Run(ctx, jobs[seat], into(&tables[seat])) },
+		failures, restarts = p.restarting(func(ctx context.Context, seat int, m *Member) error {
+			return m.Run(ctx, jobs[seat], into(&tables[seat]))
+		},
 			func(slot pact.Slot) bool { return !p.forgetful || slot.Round%3 == slot.Seat })
 		if hold(t, tables, failures, riskFromA...); restarts < 4 {
 			t.Errorf("%d restarts", restarts)

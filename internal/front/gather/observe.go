@@ -18,7 +18,9 @@ type observer struct {
 	busy     *time.Duration
 }
 
-func (o *observer) begin(busy *time.Duration) { o.step, o.since, o.busy = engine.Step{}, time.Now(), busy }
+func (o *observer) begin(busy *time.Duration) {
+	o.step, o.since, o.busy = engine.Step{}, time.Now(), busy
+}
 
 func (o *observer) pass(stage plan.Stage, planned int) {
 	if stage.Superstep != o.step.Superstep {
