@@ -71,7 +71,7 @@ func (m *Member) Run(ctx context.Context, job Job, deliver func(*result.Table) e
 	if err != nil {
 		return err
 	}
-	run, steps := job.run(), &observer{observe: job.Observe, geometry: m.Pool.Shape.Pack().Geometry}
+	run, steps := job.run(), &observer{observe: job.Observe, packing: m.Pool.Shape.Pack()}
 	if err := errors.Join(result.CheckDigits(job.digits()), me.Check(ctx, run)); err != nil {
 		return err
 	}
