@@ -280,4 +280,8 @@ func TestPoolsPlanLargeGraphsForManyIterations(t *testing.T) {
 			t.Errorf("%#v: %v", program, err)
 		}
 	}
+	of := pooled(enc.Shape{Vertices: 2000, FirstPart: 500, Kind: graph.Kind{Bipartite: true}}, 3)
+	if _, err := pregel.Estimate(t.Context(), of, programs.PageRank{Iterations: 50, Damping: 0.85, Seeded: true}); err != nil {
+		t.Errorf("bipartite: %v", err)
+	}
 }

@@ -67,7 +67,7 @@ func (p PageRank) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Mes
 	x := v.Get(jump)
 	if step > 0 {
 		jumping := v.Get(dangling).Scale(p.Damping / n).Shift(1 - p.Damping)
-		x = msgs.Sum().Scale(p.Damping).Add(jumping.Mul(x)).Within(0, n)
+		x = p.contracting(ctx, msgs.Sum().Scale(p.Damping).Add(jumping.Mul(x)).Within(0, n))
 	}
 	if step == p.Iterations {
 		v.Output(rank, x.Scale(1/n))
@@ -89,6 +89,15 @@ func (p PageRank) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Mes
 // for any bound.
 func weights(ctx *vertex.Context, v *vertex.Vertex) vertex.Row {
 	return v.OutWeights().Scale(1e6 / max(ctx.MaxWeight(), 1e-6))
+}
+
+// contracting promises that an iteration shrinks the sum of all errors by the damping.
+// A pool works that out by itself, but not across the two parts of a bipartite graph.
+func (p PageRank) contracting(ctx *vertex.Context, x vertex.Value) vertex.Value {
+	if !ctx.Bipartite() {
+		return x
+	}
+	return x.Growth(float64(ctx.NumVertices()) * min(float64(p.Iterations), 1/(1-p.Damping)))
 }
 
 func (p PageRank) setupSteps() int {
