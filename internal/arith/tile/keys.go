@@ -112,7 +112,7 @@ func JointKeys(g Geometry, products bool, keys []*scheme.SwitchKey) *Keys {
 // Joint reports whether k are a pool's.
 func (k *Keys) Joint() bool { return !k.keys[0].Seeded() }
 
-// Encode writes k, with no header. KeyBytes or JointKeyBytes gives the size.
+// Encode writes k, with no header. StoredKeyBytes gives the size.
 func (k *Keys) Encode(w io.Writer) error {
 	for _, key := range k.keys {
 		if err := key.Encode(w); err != nil {
@@ -122,28 +122,26 @@ func (k *Keys) Encode(w io.Writer) error {
 	return nil
 }
 
-// DecodeKeys undoes Encode and reads nothing beyond it.
+// DecodeKeys is DecodeStoredKeys for a single owner's.
 func DecodeKeys(r io.Reader, g Geometry, products bool) (*Keys, error) {
-	return decodeKeys(r, g, products, (*scheme.Parameters).DecodeSwitchKey)
+	return DecodeStoredKeys(r, g, products, false)
 }
 
-// DecodeJointKeys is DecodeKeys for a pool's.
-func DecodeJointKeys(r io.Reader, g Geometry, products bool) (*Keys, error) {
-	return decodeKeys(r, g, products, (*scheme.Parameters).DecodeUnseededKey)
-}
-
-// decodeKeys reads the first key with decode.
-func decodeKeys(r io.Reader, g Geometry, products bool, decode func(*scheme.Parameters, io.Reader) (*scheme.SwitchKey, error)) (*Keys, error) {
+// DecodeStoredKeys undoes Encode and reads nothing beyond it.
+func DecodeStoredKeys(r io.Reader, g Geometry, products, joint bool) (*Keys, error) {
 	if err := g.Validate(); err != nil {
 		return nil, err
 	}
 	keys := make([]*scheme.SwitchKey, len(g.keySteps(products))+1)
 	for i := range keys {
+		decode := g.Parameters().DecodeSwitchKey
+		if i == 0 && joint {
+			decode = g.Parameters().DecodeUnseededKey
+		}
 		var err error
-		if keys[i], err = decode(g.Parameters(), r); err != nil {
+		if keys[i], err = decode(r); err != nil {
 			return nil, readError("evaluation keys", err)
 		}
-		decode = (*scheme.Parameters).DecodeSwitchKey
 	}
 	return newKeys(g, products, keys), nil
 }

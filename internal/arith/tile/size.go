@@ -38,11 +38,13 @@ func (g Geometry) KeyBytes(products bool) (memory, wire int64) {
 	return n * int64(eachMemory), n * int64(eachWire)
 }
 
-// JointKeyBytes returns the size of a pool's evaluation keys when stored.
-func (g Geometry) JointKeyBytes(products bool) int64 {
+// StoredKeyBytes returns the size of the stored keys of a single owner, or of joint ones.
+func (g Geometry) StoredKeyBytes(products, joint bool) int64 {
 	_, all := g.KeyBytes(products)
-	_, one := g.Parameters().SwitchKeyBytes()
-	return all + int64(one) - 2*kernel.SeedBytes
+	if _, one := g.Parameters().SwitchKeyBytes(); joint { // one has a second half in place of its seed
+		all += int64(one) - 2*kernel.SeedBytes
+	}
+	return all
 }
 
 // ScratchBytes estimates the working memory, beside operands and result, of

@@ -117,9 +117,8 @@ func (h *holding) readKeys(ctx context.Context, o operation) error {
 		return nil
 	}
 	var keys *tile.Keys
-	_, length := o.Geometry.KeyBytes(o.Products)
-	err := h.store.Get(ctx, keysBlob(o.Run), length, func(r io.Reader) (err error) {
-		keys, err = tile.DecodeKeys(r, o.Geometry, o.Products)
+	err := h.store.Get(ctx, keysBlob(o.Run), o.Geometry.StoredKeyBytes(o.Products, o.Joint), func(r io.Reader) (err error) {
+		keys, err = tile.DecodeStoredKeys(r, o.Geometry, o.Products, o.Joint)
 		return err
 	})
 	if err == nil {

@@ -82,7 +82,7 @@ func (r *run) execute(ctx context.Context, in plan.Instr, operands [3]*tile.Arra
 func (r *run) describe(in plan.Instr, x *tile.Array, needs shape.Needs) operation {
 	r.operations++
 	o := operation{
-		Run: r.id, Number: r.operations, Geometry: r.graph.Geometry, Products: r.graph.Keys.Products(),
+		Run: r.id, Number: r.operations, Geometry: r.graph.Geometry, Products: r.graph.Keys.Products(), Joint: r.graph.Keys.Joint(),
 		Dims: r.graph.Dims(), Primes: in.Primes,
 	}
 	planes := in.In
@@ -137,7 +137,7 @@ func (r *run) begin(ctx context.Context) error {
 		return err
 	}
 	r.node.log.Info().Str("blobs", r.id).Int("workers", len(workers)).Msg("run spread")
-	_, length := r.graph.Geometry.KeyBytes(r.graph.Keys.Products())
+	length := r.graph.Geometry.StoredKeyBytes(r.graph.Keys.Products(), r.graph.Keys.Joint())
 	return r.node.store.Put(ctx, keysBlob(r.id), length, r.graph.Keys.Encode)
 }
 

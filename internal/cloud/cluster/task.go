@@ -29,6 +29,7 @@ type operation struct {
 	Method   method
 	Geometry tile.Geometry
 	Products bool      // the keys serve them
+	Joint    bool      `json:",omitempty"` // the keys are a pool's
 	Dims     tile.Dims // of every matrix
 	Primes   int
 	Matrices []matrix

@@ -80,7 +80,7 @@ func (j *Joiner) Overlap() (o barrier.Operand, ok bool) {
 // A tile has one seed and may take many rounds, so all common polynomials stem from the
 // common seed of round 0, which each later batch repeats. Noise and masks stem from the
 // share, the round and the batch. So asking again gives the same bytes, whatever the
-// seeds, and never a second sample for the same polynomial.
+// seeds. The caller must not answer two different batches for one round.
 func (j *Joiner) Answer(ctx context.Context, round int, batch []byte, seeds joint.Seeds) ([]byte, error) {
 	if j.err != nil {
 		return nil, j.err

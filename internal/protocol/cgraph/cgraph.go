@@ -1,5 +1,5 @@
-// Package cgraph is the file of an encrypted graph, which an owner writes and a
-// cloud reads. docs/formats.md has its layout.
+// Package cgraph is the file of an encrypted graph, which an owner writes, or the cloud of
+// a pool, and a cloud reads. docs/formats.md has its layout.
 package cgraph
 
 import (
@@ -18,7 +18,7 @@ import (
 
 // Format is the container of a graph's file, at its newest version. A graph is
 // written in the oldest that can hold it.
-var Format = container.Format{Magic: container.Graph, Version: 2}
+var Format = container.Format{Magic: container.Graph, Version: 3}
 
 const (
 	// MaxRoster bounds the sealed names, which a client takes from a server
@@ -61,15 +61,15 @@ func headerOf(g *encrypted.Graph) graphHeader {
 }
 
 // graph returns what h describes, once it is sure that sizes can be derived from it.
-func (h graphHeader) graph(set scheme.Set) (*encrypted.Graph, error) {
-	g := &encrypted.Graph{Has: shape.Needs{Products: h.Products}}
+func (h graphHeader) graph(v variant) (*encrypted.Graph, error) {
+	set, g := v.Set, &encrypted.Graph{Has: shape.Needs{Products: h.Products}}
 	g.KeyID, g.GraphID, g.Geometry = h.KeyID, h.GraphID, tile.Geometry{Block: int(h.Block), Baby: int(h.Baby), Set: set}
 	g.Shape = shape.Shape{
 		Vertices: int(h.Vertices), FirstPart: int(h.FirstPart), MaxWeight: h.MaxWeight, Precise: set == scheme.Wide,
-		Kind: graph.Kind{Directed: h.Directed, Weighted: h.Weighted, Bipartite: h.Bipartite},
+		Kind: graph.Kind{Directed: h.Directed, Weighted: h.Weighted, Bipartite: h.Bipartite}, Members: int(v.Members), LeastWeight: v.LeastWeight,
 	}
 	valid := g.Validate() == nil && g.Geometry.Validate() == nil && h.Vertices <= maxSide && h.RosterBytes <= MaxRoster &&
-		(h.Weighted || h.MaxWeight == 0)
+		(h.Weighted || h.MaxWeight == 0 && v.LeastWeight == 0)
 	for p, plane := range h.Planes {
 		g.Has.Primes[p], g.Scales[p] = int(plane.Primes), plane.Scale
 		valid = valid && plane.Primes <= uint32(set.Parameters().MaxPrimes()) && plane.NoteBytes <= MaxNote &&
@@ -93,8 +93,7 @@ func offsetsOf(g *encrypted.Graph) (o offsets) {
 	for _, note := range g.Notes {
 		o.keys += int64(len(note))
 	}
-	_, keys := g.Geometry.KeyBytes(g.Has.Products)
-	o.end = o.keys + keys
+	o.end = o.keys + g.Geometry.StoredKeyBytes(g.Has.Products, g.Pooled())
 	for p, primes := range g.Has.Primes {
 		if o.planes[p] = o.end; primes > 0 {
 			o.end += g.Geometry.WireBytes(g.Dims(), primes, true)
@@ -106,10 +105,23 @@ func offsetsOf(g *encrypted.Graph) (o offsets) {
 // Size returns the size of g's file. It needs no keys or planes in g.
 func Size(g *encrypted.Graph) int64 { return container.FileBytes(offsetsOf(g).end) }
 
-// Write writes the file of g, whose planes are written in order by planes.
+// WriteWhole writes the file of a graph that has its planes.
+func WriteWhole(w io.Writer, g *encrypted.Graph) error {
+	return Write(w, g, func(w io.Writer) (err error) {
+		for p, primes := range g.Has.Primes {
+			if primes > 0 && err == nil {
+				err = g.Planes[p].Encode(w, primes)
+			}
+		}
+		return err
+	})
+}
+
+// Write writes the file of g, whose planes are written in order by planes. A pool's
+// file depends on its graph alone, since the members sign its digest.
 func Write(w io.Writer, g *encrypted.Graph, planes func(io.Writer) error) error {
 	v := variantOf(g)
-	return v.format().Write(w, offsetsOf(g).end, func(w io.Writer) error {
+	fill := func(w io.Writer) error {
 		if _, err := w.Write(v.bytes()); err != nil {
 			return err
 		}
@@ -125,7 +137,38 @@ func Write(w io.Writer, g *encrypted.Graph, planes func(io.Writer) error) error 
 			return err
 		}
 		return planes(w)
-	})
+	}
+	if g.Pooled() {
+		return v.format().WriteSalted(w, binary.LittleEndian.Uint32(g.GraphID[:]), offsetsOf(g).end, fill)
+	}
+	return v.format().Write(w, offsetsOf(g).end, fill)
+}
+
+// Read reads a whole file into memory, and checks all of it.
+func Read(r io.Reader) (*encrypted.Graph, error) {
+	in, err := Format.NewReader(r)
+	if err != nil {
+		return nil, err
+	}
+	g, err := readHead(in)
+	if err != nil {
+		return nil, err
+	}
+	if g.Keys, err = tile.DecodeStoredKeys(in, g.Geometry, g.Has.Products, g.Pooled()); err != nil {
+		return nil, err
+	}
+	for p, primes := range g.Has.Primes {
+		if primes > 0 && err == nil {
+			g.Planes[p], err = tile.Decode(in, g.Geometry, g.Dims(), primes, true)
+		}
+	}
+	if err == nil {
+		err = in.End()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return g, nil
 }
 
 // ReadHead reads the start of a graph's file, and returns the graph without
@@ -148,7 +191,7 @@ func readHead(in *container.Reader) (*encrypted.Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	g, err := h.graph(v.Set)
+	g, err := h.graph(v)
 	if err != nil {
 		return nil, err
 	}

@@ -114,7 +114,7 @@ func (f *File) Load(needs shape.Needs, cache int64) (*encrypted.Graph, error) {
 		return io.NewSectionReader(namedReader{f}, offset, at.end-offset)
 	}
 	var err error
-	if g.Keys, err = tile.DecodeKeys(from(at.keys), g.Geometry, g.Has.Products); err != nil {
+	if g.Keys, err = tile.DecodeStoredKeys(from(at.keys), g.Geometry, g.Has.Products, g.Pooled()); err != nil {
 		return nil, err
 	}
 	var shares int64

@@ -15,6 +15,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/cgraph"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
+	"github.com/cryptgraph/cryptgraph/internal/system/container"
 )
 
 // To keep this golden file small, its evaluation keys are zeros, but for their
@@ -61,7 +62,7 @@ func TestUnknownVariants(t *testing.T) {
 		"\x00\x00": "does not fit its version",
 		"\x01":     "too short",
 	} {
-		_, _, err := cgraph.ReadHead(bytes.NewReader(wrap(cgraph.Format, []byte(content))))
+		_, _, err := cgraph.ReadHead(bytes.NewReader(wrap(container.Format{Magic: container.Graph, Version: 2}, []byte(content))))
 		wantError(t, err, want)
 	}
 }

@@ -10,7 +10,12 @@ import (
 func (f Format) Write(w io.Writer, length int64, fill func(io.Writer) error) error {
 	var salt [4]byte
 	_, _ = rand.Read(salt[:]) // never fails
-	out := &writer{to: w, preamble: preamble{[8]byte([]byte(f.Magic)), f.Version, le.Uint32(salt[:]), length}}
+	return f.WriteSalted(w, le.Uint32(salt[:]), length, fill)
+}
+
+// WriteSalted is Write for a file whose bytes must be the same each time.
+func (f Format) WriteSalted(w io.Writer, salt uint32, length int64, fill func(io.Writer) error) error {
+	out := &writer{to: w, preamble: preamble{[8]byte([]byte(f.Magic)), f.Version, salt, length}}
 	out.buffer = out.encode()
 	if err := fill(out); err != nil {
 		return err
