@@ -142,7 +142,7 @@ func rootCommand(programs []pregel.Definition) (*cobra.Command, error) {
 	}
 	for group, commands := range map[string][]*cobra.Command{
 		forAnyone: {estimate, bench, infoCommand(), programsCommand(programs)},
-		forOwner:  append(clientCommands(), keygenCommand(), encryptCommand()),
+		forOwner:  append(clientCommands(), keygenCommand(), encryptCommand(), poolCommand()),
 		forCloud:  {serveCommand(programs), tokenCommand(), workerCommand()},
 	} {
 		for _, c := range commands {

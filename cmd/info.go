@@ -10,6 +10,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/owner/charter"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/cgraph"
 	"github.com/cryptgraph/cryptgraph/internal/system/host"
 )
@@ -36,10 +37,15 @@ func infoCommand() *cobra.Command {
 	)
 	c := &cobra.Command{
 		Use: "info FILE", Short: "Show what is read from a file, and what a cloud would learn", Args: arguments("FILE"),
-		Example: "  cryptgraph info examples/trade.txt\n  cryptgraph info friends.csv --undirected --json\n  cryptgraph info trade.cgraph",
+		Example: "  cryptgraph info examples/trade.txt\n  cryptgraph info friends.csv --undirected --json\n  cryptgraph info trade.cgraph\n  cryptgraph info banks.pool",
 		RunE: work(func(c *cobra.Command, args []string) error {
-			if isEncrypted(args[0]) {
+			switch {
+			case isEncrypted(args[0]):
 				return infoOfEncrypted(c, args[0], asJSON)
+			case charter.PoolFormat.Matches(args[0]):
+				return infoOfPool(c, args[0], asJSON)
+			case charter.CardFormat.Matches(args[0]):
+				return infoOfCard(c, args[0], asJSON)
 			}
 			g, err := r.readSilently(c, args[0])
 			if err != nil {

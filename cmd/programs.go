@@ -21,11 +21,32 @@ type choice struct {
 	name    string
 	program vertex.Program
 	flags   *flag.FlagSet
+	def     pregel.Definition
+	public  []string // the names of the program's own public flags
+	// typed has the program's own public flags as they were given, each as NAME=VALUE.
+	typed *[]string
+}
+
+// A notedFlag adds each value that it is given to typed.
+type notedFlag struct {
+	pflag.Value
+	name  string
+	typed *[]string
+}
+
+func (f notedFlag) Set(value string) error {
+	*f.typed = append(*f.typed, f.name+"="+value)
+	return f.Value.Set(value)
 }
 
 func choose(def pregel.Definition) choice {
-	c := choice{name: def.Name, flags: flag.NewFlagSet(def.Name, flag.ContinueOnError)}
+	c := choice{name: def.Name, flags: flag.NewFlagSet(def.Name, flag.ContinueOnError), def: def, typed: new([]string)}
 	c.program = def.New(pregel.Flags{FlagSet: c.flags})
+	c.flags.VisitAll(func(f *flag.Flag) {
+		if !keepsPrivate(c.flags, f.Name) {
+			c.public = append(c.public, f.Name)
+		}
+	})
 	if c.flags.Lookup(flags.UntilDone) == nil {
 		c.flags.Bool(flags.UntilDone, false, "let the program halt on an encrypted condition, which shows the cloud when")
 	}
@@ -79,6 +100,10 @@ func forEachProgram(parent *cobra.Command, programs []pregel.Definition, args co
 			}
 		}
 		addFlags(sub.Flags(), chosen.flags)
+		for _, name := range chosen.public {
+			f := sub.Flags().Lookup(name)
+			f.Value = notedFlag{f.Value, name, chosen.typed}
+		}
 		addFileFlags(sub.Flags(), chosen.flags, parent.PersistentFlags())
 		parent.AddCommand(sub)
 		names = append(names, def.Name)

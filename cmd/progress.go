@@ -3,6 +3,7 @@ package cmd
 import (
 	"io"
 	"os"
+	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -42,7 +43,7 @@ func startProgress(w io.Writer, label string) *progress {
 			}
 		}
 	}()
-	return &progress{bar: bar, stop: func() { close(quit); <-stopped }}
+	return &progress{bar: bar, stop: sync.OnceFunc(func() { close(quit); <-stopped })}
 }
 
 // set shows done of total. The total may grow, so the bar is never let finish.

@@ -12,6 +12,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/compile/record"
+	"github.com/cryptgraph/cryptgraph/internal/owner/charter"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
 )
 
@@ -62,6 +63,14 @@ func (r *reading) validate() error {
 	return nil
 }
 
+// direction returns what the flags say of it, if anything.
+func (r *reading) direction() (directed, said bool) {
+	if r.set.Changed("directed") && !r.undirected {
+		return r.directed, true
+	}
+	return !r.undirected, r.set.Changed("undirected")
+}
+
 // read reads the graph in a file, or on standard input if path is "-", and
 // shows its warnings.
 func (r *reading) read(c *cobra.Command, path string) (*graph.Graph, error) {
@@ -77,9 +86,12 @@ func (r *reading) readSilently(c *cobra.Command, path string, defaults ...graph.
 	if err := r.validate(); err != nil {
 		return nil, err
 	}
+	if charter.CardFormat.Matches(path) || charter.PoolFormat.Matches(path) {
+		return nil, refuseUnplain(path, "a file of edges")
+	}
 	opts := append(defaults, graph.Merge(graph.MergeRule(r.merge)), graph.Columns(r.source, r.target, r.weight))
 	for name, opt := range map[string]graph.Option{
-		"directed": graph.Directed(r.directed), "weighted": graph.Weighted(r.weighted), "bipartite": graph.Bipartite(r.bipartite),
+		"weighted": graph.Weighted(r.weighted), "bipartite": graph.Bipartite(r.bipartite),
 		"vertices": graph.VerticesFile(r.vertices), "format": graph.Format(r.format),
 		"header": graph.Header(r.header), "encoding": graph.Encoding(r.encoding), "sheet": graph.Sheet(r.sheet),
 	} {
@@ -87,8 +99,8 @@ func (r *reading) readSilently(c *cobra.Command, path string, defaults ...graph.
 			opts = append(opts, opt)
 		}
 	}
-	if r.undirected || r.set.Changed("undirected") && !r.set.Changed("directed") {
-		opts = append(opts, graph.Directed(!r.undirected))
+	if directed, said := r.direction(); said {
+		opts = append(opts, graph.Directed(directed))
 	}
 
 	// Reading takes no context, and standard input may never end.
@@ -144,17 +156,21 @@ func describeKind(s enc.Shape) string {
 }
 
 // explainNoWeights turns a program's complaint that a graph has no weights into
-// advice on reading its file. Any other error, or nil, is returned as it is.
-func explainNoWeights(err error, g *graph.Graph) error {
-	if refusal, ok := errors.AsType[*record.Refusal](err); !ok || refusal.Reason != record.NoWeights {
+// advice, from the notes on reading its file. Any other error, or nil, is returned as it is.
+func explainNoWeights(err error, notes ...string) error {
+	if !lacksWeights(err) {
 		return err
 	}
 	advice := "name them with --weight-column, or count repeated edges with --merge sum"
-	notes := g.Report().Notes
 	if at := slices.IndexFunc(notes, func(note string) bool { return strings.Contains(note, "--weight-column") }); at >= 0 {
 		advice = notes[at]
 	}
 	return fmt.Errorf("the program uses weights, but the graph has none: %s", advice)
+}
+
+func lacksWeights(err error) bool {
+	refusal, ok := errors.AsType[*record.Refusal](err)
+	return ok && refusal.Reason == record.NoWeights
 }
 
 // describeGraph adds what was read to a summary, but for the warnings.

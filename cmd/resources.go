@@ -21,8 +21,12 @@ type resources struct {
 	memory  size
 }
 
-func (r *resources) register(c *cobra.Command) {
+func (r *resources) registerWorkers(c *cobra.Command) {
 	c.PersistentFlags().IntVar(&r.workers, "workers", 0, "use `N` goroutines (default: one for each core)")
+}
+
+func (r *resources) register(c *cobra.Command) {
+	r.registerWorkers(c)
 	c.PersistentFlags().Var(&r.memory, "memory", "keep the process to `SIZE`, such as 4GiB, with the rest of the matrix on disk")
 }
 

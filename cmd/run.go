@@ -16,6 +16,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/cloud/engine"
 	"github.com/cryptgraph/cryptgraph/internal/front/launch"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
+	"github.com/cryptgraph/cryptgraph/internal/owner/charter"
 	"github.com/cryptgraph/cryptgraph/internal/owner/client"
 	"github.com/cryptgraph/cryptgraph/internal/owner/result"
 	"github.com/cryptgraph/cryptgraph/internal/owner/roster"
@@ -29,10 +30,12 @@ type runFlags struct {
 	output
 	resources
 	keyFlags
+	pooling
 	simulate, quiet, verbose   bool
 	maxSupersteps, maxRequests int
 	digits                     int
-	auditPath                  string
+	auditPath, accessFile      string
+	results                    string
 	patience                   time.Duration
 }
 
@@ -45,12 +48,17 @@ func (f *runFlags) command() *cobra.Command {
 			"output: CSV when piped, the top vertices on a terminal.\n\n" +
 			"With --key, FILE is a graph that is encrypted already. With --server too, it is\n" +
 			"the name of a graph on that server, whose programs are then the ones on offer.\n" +
-			"If such a run is cut short, the same command resumes it.",
+			"If such a run is cut short, the same command resumes it.\n\n" +
+			"If FILE is a pool's file, this is one member's approval of the run, which starts when\n" +
+			"every member has given the same command. With --pool, each FILE is one member's edges,\n" +
+			"and this process plays them all.",
 		Example: "  cryptgraph run pagerank examples/trade.txt\n" +
 			"  cryptgraph run clustering friends.csv --undirected --out result.graphml\n" +
 			"  cryptgraph run bfs web.txt.gz --source 155 --hops 10 > hops.csv\n" +
 			"  cryptgraph run pagerank trade.cgraph --key owner.key\n" +
-			"  cryptgraph run pagerank trade --server access.json --key owner.key",
+			"  cryptgraph run pagerank trade --server access.json --key owner.key\n" +
+			"  cryptgraph run pagerank north.csv south.csv east.csv --pool\n" +
+			"  cryptgraph run pagerank banks.pool --server access.json --key north.key",
 	}
 	f.reading.register(c)
 	f.output.register(c)
@@ -61,7 +69,9 @@ func (f *runFlags) command() *cobra.Command {
 	c.PersistentFlags().IntVar(&f.digits, "digits", result.DefaultDigits, "fail unless each value is right to `N` digits of the largest in its column")
 	registerLimit(c, &f.maxSupersteps)
 	f.keyFlags.register(c)
-	registerServer(c, new(string)) // serverArgument has read it
+	registerServer(c, &f.accessFile)
+	f.pooling.register(c)
+	c.PersistentFlags().StringVar(&f.results, "results", "all", "in a pool, which `ROWS` each member gets: all, or own")
 	c.PersistentFlags().IntVar(&f.maxRequests, "max-requests", 1_000_000, "as the owner, answer at most `N` requests")
 	c.PersistentFlags().StringVar(&f.auditPath, "audit", "", "append what the owner is asked to `FILE`, as JSON without values")
 	c.PersistentFlags().DurationVar(&f.patience, "patience", client.DefaultPatience, patienceUsage)
@@ -93,6 +103,10 @@ func (f *runFlags) newJob(c *cobra.Command, chosen choice, read sources) (*job, 
 	if err != nil {
 		return nil, usage{err}
 	}
+	return f.jobWith(c, chosen, inputs, read)
+}
+
+func (f *runFlags) jobWith(c *cobra.Command, chosen choice, inputs []outsource.Input, read sources) (j *job, err error) {
 	if err := f.resources.validate(c); err != nil {
 		return nil, err
 	}
@@ -105,7 +119,7 @@ func (f *runFlags) newJob(c *cobra.Command, chosen choice, read sources) (*job, 
 	if f.maxRequests < 1 {
 		return nil, usagef("--max-requests is %d: it must be 1 or more", f.maxRequests)
 	}
-	j := &job{runFlags: f, choice: chosen, inputs: inputs, status: c.ErrOrStderr(), log: zerolog.Nop(), phases: startPhases()}
+	j = &job{runFlags: f, choice: chosen, inputs: inputs, status: c.ErrOrStderr(), log: zerolog.Nop(), phases: startPhases()}
 	if f.verbose {
 		j.log = zerolog.New(c.ErrOrStderr()).With().Timestamp().Logger()
 	}
@@ -160,16 +174,23 @@ func (j *job) close() {
 }
 
 func (f *runFlags) run(c *cobra.Command, chosen choice, args []string) (err error) {
+	switch {
+	case f.pool:
+		return f.asPool(c, chosen, args)
+	case charter.PoolFormat.Matches(args[0]):
+		return f.asMember(c, chosen, args[0])
+	case f.accessFile != "":
+		return usagef("a pool's file is given, but not as FILE: put it after the program, in place of %s", args[0])
+	}
+	if err := refusePooling(c); err != nil {
+		return err
+	}
 	j, err := f.newJob(c, chosen, sourcesOf(c, args[0]))
 	if err != nil {
 		return err
 	}
 	defer j.close()
-	defer func() {
-		if err != nil { // a slip may be the cause
-			j.warn(c, j.foreseen)
-		}
-	}()
+	defer j.warnIfFailed(c, &err)
 	if f.keyPath != "" || isEncrypted(args[0]) {
 		result, err := j.onStoredGraph(c, args[0])
 		if err != nil {
@@ -185,7 +206,7 @@ func (f *runFlags) run(c *cobra.Command, chosen choice, args []string) (err erro
 	describeGraph(&j.summary, g)
 	result, err := j.onPlainGraph(c, g)
 	if err != nil {
-		return explainNoWeights(err, g)
+		return explainNoWeights(err, g.Report().Notes...)
 	}
 	return j.finish(c, result, g)
 }
@@ -217,20 +238,32 @@ func (j *job) warn(c *cobra.Command, warnings []string) {
 	warn(c, warnings...)
 }
 
-// estimate plans the run, and notes if it leaves the graph's weights unused.
-func (j *job) estimate(c *cobra.Command, of enc.Shape) (pregel.Cost, error) {
-	cost, err := pregel.Estimate(c.Context(), of, j.program, pregel.MaxSupersteps(j.maxSupersteps))
-	if j.foreseen = cost.Warnings(); !cost.OpenEnded { // otherwise only the run knows which supersteps there are
+// warnIfFailed shows the warnings of the estimate after an error, since a slip may be the cause.
+func (j *job) warnIfFailed(c *cobra.Command, err *error) {
+	if *err != nil {
 		j.warn(c, j.foreseen)
 	}
-	if err == nil && of.Kind.Weighted && !cost.Needs.Weights() {
+}
+
+// estimate plans the run.
+func (j *job) estimate(c *cobra.Command, of enc.Shape) (pregel.Cost, error) {
+	cost, err := pregel.Estimate(c.Context(), of, j.program, pregel.MaxSupersteps(j.maxSupersteps))
+	j.foresee(c, cost.Warnings(), cost.OpenEnded, err == nil && of.Kind.Weighted && !cost.Needs.Weights())
+	return cost, err
+}
+
+// foresee tells what a plan shows: its warnings, and that it leaves the graph's weights unused.
+func (j *job) foresee(c *cobra.Command, warnings []string, openEnded, unusedWeights bool) {
+	if j.foreseen = warnings; !openEnded { // otherwise only the run knows which supersteps there are
+		j.warn(c, j.foreseen)
+	}
+	if unusedWeights {
 		advice := ""
 		if j.flags.Lookup("use-weights") != nil {
 			advice = ": add --use-weights to use them"
 		}
 		j.summary.add("note", "the graph's weights were unused by %s%s", j.name, advice)
 	}
-	return cost, err
 }
 
 // onPlainGraph plays both owner and cloud, with a key that is used once.

@@ -1,10 +1,12 @@
 package cmd
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/cryptgraph/cryptgraph/internal/owner/charter"
 	"github.com/cryptgraph/cryptgraph/pregel"
 )
 
@@ -15,7 +17,7 @@ import (
 func addRun(root *cobra.Command, programs []pregel.Definition) error {
 	var f runFlags
 	local := f.command()
-	if err := forEachProgram(local, programs, arguments("FILE"), f.run); err != nil {
+	if err := forEachProgram(local, programs, oneOrMembers("FILE", &f.pool), f.run); err != nil {
 		return err
 	}
 	standIn := &cobra.Command{Use: local.Use, Short: local.Short, GroupID: local.GroupID, DisableFlagParsing: true}
@@ -25,7 +27,7 @@ func addRun(root *cobra.Command, programs []pregel.Definition) error {
 	}
 	standIn.RunE = func(c *cobra.Command, args []string) (err error) {
 		run := local
-		if accessFile, ok := serverArgument(args); ok {
+		if accessFile, ok := serverArgument(args); ok && !namesPool(args) {
 			if run, err = remoteRunCommand(c, args, accessFile, programs); err != nil {
 				return failed{err}
 			}
@@ -63,6 +65,11 @@ type within struct {
 }
 
 func (w within) Unwrap() error { return w.error }
+
+// namesPool reports whether a line has a pool's file, whose programs are never the server's to describe.
+func namesPool(args []string) bool {
+	return slices.ContainsFunc(args, charter.PoolFormat.Matches)
+}
 
 // serverArgument finds the value of --server.
 func serverArgument(args []string) (accessFile string, found bool) {

@@ -1,12 +1,14 @@
 package cmd
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"regexp"
 	"runtime/debug"
 	"slices"
@@ -35,7 +37,7 @@ func remoteRunCommand(c *cobra.Command, args []string, accessFile string, own []
 	asked := time.Now()
 	f := &runFlags{}
 	run := f.command()
-	err = forEachProgram(run, programs, arguments("NAME"), func(c *cobra.Command, chosen choice, args []string) error {
+	err = forEachProgram(run, programs, oneOrMembers("NAME", &f.pool), func(c *cobra.Command, chosen choice, args []string) error {
 		if err := keepPrivate(chosen, own); err != nil {
 			return err
 		}
@@ -159,10 +161,15 @@ func keepPrivate(chosen choice, own []pregel.Definition) error {
 }
 
 func (f *runFlags) runOnServer(c *cobra.Command, accessFile string, chosen choice, name string, asked time.Time) error {
-	if err := refuseReading(c); err != nil {
+	if _, err := os.Stat(name); err != nil && filepath.Ext(name) == ".pool" {
+		warn(c, "there is no file "+name+", so it is taken as the name of a graph on the server; for a pool, give the path of its file")
+	}
+	if err := cmp.Or(refuseReading(c), refusePooling(c)); err != nil {
 		return err
 	}
 	switch {
+	case f.pool:
+		return usagef("--pool plays every member and the cloud in this process: drop it, or --server")
 	case f.simulate:
 		return usagef("--simulate needs the plain graph, which a server never has")
 	case c.Flags().Changed("workers"):

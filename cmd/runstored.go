@@ -19,12 +19,16 @@ func isEncrypted(path string) bool {
 }
 
 // refuseReading refuses the flags that say how a plain graph is read.
-func refuseReading(c *cobra.Command) (err error) {
+func refuseReading(c *cobra.Command) error {
+	return refuseReadingFor(c, "is fixed once a graph is encrypted: give it to 'cryptgraph encrypt'")
+}
+
+func refuseReadingFor(c *cobra.Command, reason string) (err error) {
 	var scratch cobra.Command
 	new(reading).register(&scratch)
 	scratch.PersistentFlags().VisitAll(func(f *pflag.Flag) {
 		if c.Flags().Changed(f.Name) && (f.Name != "encoding" || len(privateFiles(c)) == 0) {
-			err = usagef("--%s is fixed once a graph is encrypted: give it to 'cryptgraph encrypt'", f.Name)
+			err = usagef("--%s %s", f.Name, reason)
 		}
 	})
 	return err
@@ -44,7 +48,11 @@ func openEncrypted(c *cobra.Command, path string) (*cgraph.File, error) {
 }
 
 func describeShape(of enc.Shape) string {
-	return count(of.Vertices, "vertex", "vertices") + "; " + describeKind(of)
+	text := count(of.Vertices, "vertex", "vertices") + "; " + describeKind(of)
+	if of.Members > 0 {
+		text += "; a pool of " + count(of.Members, "member", "members")
+	}
+	return text
 }
 
 // onStoredGraph plays both owner and cloud on a graph that is encrypted already.

@@ -85,16 +85,10 @@ func (s Setup) Record(of shape.Shape, given []string) (*record.Run, error) {
 		return nil, err
 	}
 	set.VisitAll(func(f *flag.Flag) {
-		switch p, ok := f.Value.(*flags.Private); {
-		case ok && slices.Contains(given, f.Name):
+		if p, ok := f.Value.(*flags.Private); ok && slices.Contains(given, f.Name) {
 			p.MarkGiven()
-		case ok && p.Required() && err == nil:
-			err = fmt.Errorf("--%s is required, and no member gives it: %s", f.Name, f.Usage)
 		}
 	})
-	if err != nil {
-		return nil, err
-	}
 	compute, err := Compute(program)
 	if err != nil {
 		return nil, err

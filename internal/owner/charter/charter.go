@@ -4,6 +4,7 @@
 package charter
 
 import (
+	"cmp"
 	"crypto/rand"
 	"crypto/sha256"
 	"errors"
@@ -21,6 +22,18 @@ type Terms struct {
 	// only if TrustCloud is set.
 	Witnesses  []string
 	TrustCloud bool
+}
+
+// Check finds what is wrong with the terms of so many members, whatever their cards and the vertices.
+func (t Terms) Check(members int) error {
+	switch {
+	case t.TrustCloud && len(t.Witnesses) > 0:
+		return errors.New("--witness and --trust-cloud contradict each other: give one")
+	case !t.TrustCloud && len(t.Witnesses) == 0:
+		return errors.New("a cloud that cheats can learn every edge, unless a member repeats its work: name one with --witness, or accept that with --trust-cloud")
+	}
+	_, err := t.Shape(members, 1, 0)
+	return err
 }
 
 // A Pool is the content of a pool's file.
@@ -47,14 +60,14 @@ func New(t Terms) (*Pool, error) {
 }
 
 func salted(t Terms, salt [32]byte) (p *Pool, err error) {
-	if err := checkCards(t.Cards); err != nil {
+	if err := cmp.Or(t.Check(len(t.Cards)), checkCards(t.Cards)); err != nil {
 		return nil, err
 	}
 	p = &Pool{Cards: slices.Clone(t.Cards), salt: salt}
 	if p.Frame, err = NewFrame(t.Rules, len(t.Cards), t.Vertices); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(p.chooseWitnesses(t), p.findOwners()); err != nil {
+	if err := cmp.Or(p.chooseWitnesses(t), p.findOwners()); err != nil {
 		return nil, err
 	}
 	content := p.encode()
@@ -75,12 +88,6 @@ func (p *Pool) Names() []string {
 }
 
 func (p *Pool) chooseWitnesses(t Terms) error {
-	switch {
-	case t.TrustCloud && len(t.Witnesses) > 0:
-		return errors.New("--witness and --trust-cloud contradict each other: give one")
-	case !t.TrustCloud && len(t.Witnesses) == 0:
-		return errors.New("a cloud that cheats can learn every edge, unless a member repeats its work: name one with --witness, or accept that with --trust-cloud")
-	}
 	names := p.Names()
 	for _, name := range t.Witnesses {
 		at := slices.Index(names, name)

@@ -27,8 +27,11 @@ const (
 
 var le = binary.LittleEndian
 
-// WriteFile stores the card, in place of any file at path.
+// WriteFile stores the card. It replaces another card, and no other file.
 func (c Card) WriteFile(path string) error {
+	if info, err := os.Stat(path); err == nil && info.Size() > 0 && !CardFormat.Matches(path) {
+		return fmt.Errorf("%s exists and is not a card: choose another name", path)
+	}
 	return atomicfile.Write(path, 0o644, func(w io.Writer) error { return CardFormat.WriteAll(w, c.append(nil)) })
 }
 

@@ -61,6 +61,16 @@ func Unite(holdings []Holding) (*Union, error) {
 	return u, nil
 }
 
+// Notes returns what was assumed in reading the graphs.
+func (u *Union) Notes() (notes []string) {
+	for _, h := range u.holdings {
+		if h.Graph != nil {
+			notes = append(notes, h.Graph.Report().Notes...)
+		}
+	}
+	return notes
+}
+
 // Has reports whether some vertex has this identifier.
 func (u *Union) Has(id string) bool {
 	return slices.ContainsFunc([]int{0, 1, 2}, func(part int) bool { _, ok := u.places[name{part, id}]; return ok })

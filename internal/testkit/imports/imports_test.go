@@ -52,6 +52,7 @@ var mayReach = map[string][]string{
 	"vertex":    {"graph", arith, protocol, compile, owner, "enc", "outsource"},
 	"programs":  {"graph", arith, protocol, compile, owner, "enc", "outsource", "vertex"},
 	"pregel":    {"graph", arith, protocol, compile, owner, cloud, front, "enc", "outsource", "vertex"},
+	"pool":      {"graph", arith, protocol, compile, owner, cloud, front, "enc", "outsource", "vertex", "programs", "pregel"},
 
 	"vertex/vertextest": {anything},
 	"bench":             {anything},
