@@ -49,7 +49,9 @@ func (p *Pool) WriteFile(path string) error {
 func ReadCard(path string) (Card, error) { return readFile(path, CardFormat, maxCardBytes, decodeCard) }
 
 // ReadPool reads what [Pool.WriteFile] stored.
-func ReadPool(path string) (*Pool, error) { return readFile(path, PoolFormat, maxPoolBytes, decodePool) }
+func ReadPool(path string) (*Pool, error) {
+	return readFile(path, PoolFormat, maxPoolBytes, decodePool)
+}
 
 func readFile[T any](path string, f container.Format, limit int64, decode func([]byte) (T, error)) (value T, err error) {
 	file, err := os.Open(path)
