@@ -210,14 +210,18 @@ func (p *pooling) unite(c *cobra.Command, r *reading, paths []string, s *summary
 	if err != nil {
 		return nil, nil, err
 	}
-	var holdings []charter.Holding
+	var (
+		holdings []charter.Holding
+		earlier  sources
+	)
 	for i, path := range paths {
 		if path == "-" && slices.Contains(paths[:i], path) {
 			return nil, nil, usagef("standard input can be only one member's file: name the others")
 		}
-		if info, _ := os.Stat(path); sourcesOf(new(cobra.Command), paths[:i]...).roleOf(info) != "" {
+		if info, _ := os.Stat(path); earlier.roleOf(info) != "" {
 			warn(c, path+" is given twice, so two members hold its edges and their weights add")
 		}
+		earlier = earlier.with("a member's file", path)
 		g, err := r.readMember(c, path)
 		if err != nil {
 			return nil, nil, err
