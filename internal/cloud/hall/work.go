@@ -100,6 +100,9 @@ func (s *sitting) park() {
 	}
 }
 
+// Stored returns the bytes of the messages so far.
+func (t *Task) Stored() int64 { return t.sitting.file.Bytes() }
+
 // SetQueued says whether the work waits for memory.
 func (t *Task) SetQueued(queued bool) {
 	t.hall.mu.Lock()

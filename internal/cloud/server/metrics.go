@@ -13,6 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/cryptgraph/cryptgraph/internal/cloud/engine"
 	"github.com/cryptgraph/cryptgraph/internal/cloud/store"
 	pb "github.com/cryptgraph/cryptgraph/internal/protocol/remotepb"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/wire"
@@ -57,6 +58,11 @@ func newMetrics(s *Server) *metrics {
 		unauthorized: counter("cryptgraph_unauthorized_total", "Calls that lacked a token that allows them."),
 		admitted:     add.NewGauge(prometheus.GaugeOpts{Name: "cryptgraph_admitted_bytes", Help: "Estimated memory of the running runs."}),
 	}
+}
+
+func (m *metrics) count(s engine.Step) {
+	m.supersteps.Inc()
+	m.computing.Add(max(s.Compute, 0).Seconds())
 }
 
 // A gauge is read at each scrape. One that cannot be is NaN.

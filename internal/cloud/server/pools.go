@@ -24,9 +24,13 @@ func (s *Server) openHall() (err error) {
 	return err
 }
 
+func isDamage(err error) bool {
+	return errors.Is(err, container.ErrInvalid) || errors.Is(err, fs.ErrNotExist)
+}
+
 // poolGraphError adds the next step to an error that a pool's stored graph causes.
 func poolGraphError(err error) error {
-	if errors.Is(err, container.ErrInvalid) || errors.Is(err, fs.ErrNotExist) {
+	if isDamage(err) {
 		return fmt.Errorf("%w; to mend it, all members join again", err)
 	}
 	return err

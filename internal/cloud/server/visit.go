@@ -77,7 +77,7 @@ func (s service) Run(ctx context.Context, stream *connect.BidiStream[pb.OwnerMes
 	case ctx.Err() != nil:
 		how = unfinished
 		return context.Cause(ctx)
-	case v.mendable(err):
+	case mendable(err), errors.Is(err, record.ErrLimit) && v.account.HasCheckpoint(r.Run.GetId()):
 		how = unfinished
 		return v.suspend(err)
 	default:
@@ -91,13 +91,10 @@ func (s service) Run(ctx context.Context, stream *connect.BidiStream[pb.OwnerMes
 
 // mendable reports whether a failure leaves the run sound, to go on once somebody
 // has raised a limit, uploaded the graph again or seen to a machine.
-func (v *visit) mendable(err error) bool {
+func mendable(err error) bool {
 	switch connect.CodeOf(err) {
 	case connect.CodeResourceExhausted, connect.CodeDataLoss, connect.CodeInternal:
 		return true
-	}
-	if errors.Is(err, record.ErrLimit) {
-		return v.account.HasCheckpoint(v.run.Run.GetId())
 	}
 	return errors.Is(err, engine.ErrCrew) || errors.Is(err, errNoProgram) || errors.Is(err, container.ErrInvalid) || errors.As(err, new(*fs.PathError))
 }
@@ -170,8 +167,7 @@ func (v *visit) ask(_ context.Context, batch *barrier.Batch) (*barrier.Reply, er
 
 func (v *visit) report(s engine.Step) {
 	v.runs.setProgress(v.run, s.Superstep+1)
-	v.metrics.supersteps.Inc()
-	v.metrics.computing.Add(max(s.Compute, 0).Seconds())
+	v.metrics.count(s)
 	v.tell(&pb.CloudMessage{Kind: &pb.CloudMessage_Step{Step: &pb.Step{
 		Superstep: int32(s.Superstep), Planned: int32(s.Planned), RoundTrips: int32(s.RoundTrips),
 		Compute: new(int64(s.Compute)), BarrierWait: new(int64(s.BarrierWait)), Owner: new(int64(s.Owner)),

@@ -114,7 +114,7 @@ func (p Pool) Bytes() int64 {
 	sum := bytesIn(p.dir) + bytesIn(p.sittings())
 	sittings, _ := p.Sittings()
 	for _, s := range sittings {
-		sum += bytesIn(s.dir)
+		sum += s.Bytes()
 	}
 	return sum
 }

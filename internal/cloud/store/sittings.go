@@ -115,6 +115,9 @@ func (s Sitting) Minutes() (m Minutes, touched time.Time, err error) {
 	return m, info.ModTime(), errors.Join(atomicfile.MkdirAll(s.dir, 0o700), removeTemporary(s.dir))
 }
 
+// Bytes returns what the messages take of the disk.
+func (s Sitting) Bytes() int64 { return bytesIn(s.dir) }
+
 // Touch notes that a member is there.
 func (s Sitting) Touch() error { return os.Chtimes(s.dir+sittingSuffix, time.Time{}, time.Now()) }
 
