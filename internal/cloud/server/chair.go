@@ -68,7 +68,7 @@ func (s *Server) chairJoining(ctx context.Context, t *hall.Task) error {
 	}
 	defer release()
 	return relay.Join(ctx, t.Sitting, t.Exchange, s.config.Workers, func(g *encrypted.Graph, certificate []byte) error {
-		return t.Keep(func(w io.Writer) error { return cgraph.WriteGraph(w, g) }, certificate)
+		return t.Keep(func(w io.Writer) error { return cgraph.WriteWhole(w, g) }, certificate)
 	})
 }
 
