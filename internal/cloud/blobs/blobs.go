@@ -4,6 +4,7 @@
 package blobs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"net/url"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"gocloud.dev/blob"
@@ -36,7 +38,14 @@ const (
 var ErrMissing = errors.New("a blob is missing: give the server and every worker the same --blobs")
 
 // A Store is safe for concurrent use.
-type Store struct{ bucket *blob.Bucket }
+type Store struct {
+	bucket *blob.Bucket
+	calls  chan struct{} // those under way, abandoned or not
+	moved  atomic.Int64
+}
+
+// Moved returns a number that grows whenever bytes pass or a blob is deleted.
+func (s *Store) Moved() int64 { return s.moved.Load() }
 
 // Open opens the store at a file:// or s3:// URL, or in a folder, and checks
 // that it answers.
@@ -47,13 +56,12 @@ func Open(ctx context.Context, location string) (*Store, error) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	bucket, err := blob.OpenBucket(ctx, u.String())
-	if err == nil {
-		s := &Store{bucket}
+	s := &Store{calls: make(chan struct{}, maxCalls)}
+	if s.bucket, err = call(ctx, s, func() (*blob.Bucket, error) { return blob.OpenBucket(ctx, u.String()) }); err == nil {
 		if _, err = s.list(ctx, ""); err == nil {
 			return s, nil
 		}
-		_ = bucket.Close() // nothing was written
+		_ = s.Close() // nothing was written
 	}
 	return nil, fmt.Errorf("cannot use the blob store (%w): check --blobs, and that the folder or bucket exists", err)
 }
@@ -88,7 +96,12 @@ func parse(location string) (*url.URL, error) {
 }
 
 // Close releases the store's connections.
-func (s *Store) Close() error { return s.bucket.Close() }
+func (s *Store) Close() error {
+	// The bucket would wait for calls that have been abandoned.
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	return s.do(ctx, s.bucket.Close)
+}
 
 // prefix starts every key. Keys have no slash, so a folder gets no subfolders
 // that would outlast them.
@@ -108,35 +121,55 @@ func allow(ctx context.Context, bytes int64) (context.Context, context.CancelFun
 func (s *Store) Put(ctx context.Context, name Name, length int64, fill func(io.Writer) error) error {
 	ctx, cancel := allow(ctx, length)
 	defer cancel()
+	from, to := io.Pipe()
+	stored := make(chan error, 1)
+	go func() {
+		err := s.do(ctx, func() error { return s.upload(ctx, name, from) })
+		from.CloseWithError(err)
+		stored <- err
+	}()
+	err := writeBlob(to, name.String(), length, fill)
+	to.CloseWithError(err)
+	return explain(name, cmp.Or(<-stored, err))
+}
+
+func (s *Store) upload(ctx context.Context, name Name, from io.Reader) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
 	w, err := s.bucket.NewWriter(ctx, name.String(), &blob.WriterOptions{ContentType: "application/octet-stream"})
 	if err != nil {
-		return explain(name, err)
+		return err
 	}
-	if err := writeBlob(w, name.String(), length, fill); err != nil {
-		cancel()
-		_ = w.Close() // discards the blob, now that its context has ended
-		return explain(name, err)
+	if err = s.copy(w, from); err != nil {
+		cancel() // so that Close discards the blob
 	}
-	return explain(name, w.Close())
+	return cmp.Or(err, w.Close())
 }
 
 // Get gives read the payload of a blob, which must have that length.
 func (s *Store) Get(ctx context.Context, name Name, length int64, read func(io.Reader) error) error {
 	ctx, cancel := allow(ctx, length)
 	defer cancel()
+	from, to := io.Pipe()
+	defer from.Close()
+	go func() { to.CloseWithError(s.do(ctx, func() error { return s.download(ctx, name, to) })) }()
+	return explain(name, readBlob(from, name.String(), length, read))
+}
+
+func (s *Store) download(ctx context.Context, name Name, to io.Writer) error {
 	r, err := s.bucket.NewReader(ctx, name.String(), nil)
 	if err != nil {
-		return explain(name, err)
+		return err
 	}
 	defer r.Close()
-	return explain(name, readBlob(r, name.String(), length, read))
+	return s.copy(to, r)
 }
 
 // Lacks reports whether the store says that it has no such blob.
 func (s *Store) Lacks(ctx context.Context, name Name) bool {
 	ctx, cancel := allow(ctx, 0)
 	defer cancel()
-	exists, err := s.bucket.Exists(ctx, name.String())
+	exists, err := call(ctx, s, func() (bool, error) { return s.bucket.Exists(ctx, name.String()) })
 	return err == nil && !exists
 }
 
@@ -146,9 +179,10 @@ func (s *Store) Delete(ctx context.Context, name Name) error { return s.delete(c
 func (s *Store) delete(ctx context.Context, key string) error {
 	ctx, cancel := allow(ctx, 0)
 	defer cancel()
-	if err := s.bucket.Delete(ctx, key); gcerrors.Code(err) != gcerrors.NotFound {
+	if err := s.do(ctx, func() error { return s.bucket.Delete(ctx, key) }); err != nil && gcerrors.Code(err) != gcerrors.NotFound {
 		return err
 	}
+	s.moved.Add(1)
 	return nil
 }
 
@@ -158,7 +192,10 @@ func (s *Store) list(ctx context.Context, run string) ([]*blob.ListObject, error
 	ctx, cancel := allow(ctx, 0)
 	defer cancel()
 	for {
-		page, _, err := s.bucket.ListPage(ctx, blob.FirstPageToken, sweepPage, &blob.ListOptions{Prefix: Name{Run: run}.String()})
+		page, err := call(ctx, s, func() ([]*blob.ListObject, error) {
+			page, _, err := s.bucket.ListPage(ctx, blob.FirstPageToken, sweepPage, &blob.ListOptions{Prefix: Name{Run: run}.String()})
+			return page, err
+		})
 		if !errors.Is(err, fs.ErrNotExist) {
 			return page, err
 		}
@@ -197,6 +234,6 @@ func explain(name Name, err error) error {
 	case errors.Is(err, container.ErrInvalid):
 		return fmt.Errorf("%v: %w", name, err)
 	default:
-		return fmt.Errorf("the blob store failed on %v (%w): check that it is running and has room", name, err)
+		return fmt.Errorf("the blob store failed on %v (%w): check that it answers, can be written to and has room", name, err)
 	}
 }
