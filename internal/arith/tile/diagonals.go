@@ -21,9 +21,10 @@ const termsInCache = 16
 // to C[g - shift][g + h·PerTile], within that tile of C.
 type multiplication struct {
 	*Machine
+	part  piece
 	x, y  *Array
 	inner int      // block columns of X and Y
-	plain []*stack // the tiles of Y without their stored rotation
+	plain []*stack // the tiles of Y that part meets, without their stored rotation
 	// coarse is a block row of X in plain form, rotated by the giant part of the
 	// shift. It serves Baby rounds. In fine, the rest of the shift is done too.
 	coarse      []scheme.Hoisted
@@ -57,19 +58,28 @@ func (m *Machine) checkProduct(x, y *Array) error {
 	return nil
 }
 
-func (m *Machine) newMultiplication(ctx context.Context, x, y *Array) (*multiplication, error) {
+func (m *Machine) newMultiplication(ctx context.Context, x, y *Array, part piece) (*multiplication, error) {
 	g := m.geometry
-	plain, err := m.build(ctx, y.dims, g.productPrimes(), func(t, k int) (scheme.Ciphertext, error) {
-		return m.loadPlain(y, t, k, 0)
+	inner, height, band := g.Blocks(x.dims.Cols), g.PerTile(), part.band(g)
+	plain := make([]*stack, g.Tiles(y.dims))
+	for _, block := range band {
+		copy(plain[block*inner:], g.frame(height).newStacks(inner, g.productPrimes()))
+	}
+	err := m.pool.Each(ctx, len(band)*inner*height, func(task int) error {
+		t, k := band[task/height/inner]*inner+task/height%inner, task%height
+		c, err := m.loadPlain(y, t, k, 0)
+		if err == nil {
+			plain[t].store(k, c)
+		}
+		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	inner := g.Blocks(x.dims.Cols)
 	return &multiplication{
-		Machine: m, x: x, y: y, inner: inner, plain: plain.stacks, coarseRound: -1,
-		coarse: make([]scheme.Hoisted, inner*g.PerTile()),
-		fine:   g.frame(g.PerTile()).newStacks(inner, g.productPrimes()),
+		Machine: m, part: part, x: x, y: y, inner: inner, plain: plain, coarseRound: -1,
+		coarse: make([]scheme.Hoisted, inner*height),
+		fine:   g.frame(height).newStacks(inner, g.productPrimes()),
 	}, nil
 }
 
@@ -81,8 +91,8 @@ func (p *multiplication) release() {
 	releaseStacks(p.fine...)
 }
 
-// rounds returns the number of rounds in a product with x on the left.
-func (g Geometry) rounds(x *Array) int { return g.Blocks(x.dims.Rows) * g.PerTile() }
+// rounds returns the number of rounds in a product whose X has size d.
+func (g Geometry) rounds(d Dims) int { return g.Blocks(d.Rows) * g.PerTile() }
 
 // loadPlain returns diagonal k of tile t in plain form, rotated by step.
 func (m *Machine) loadPlain(a *Array, t, k, step int) (scheme.Ciphertext, error) {
@@ -97,19 +107,22 @@ func (m *Machine) loadPlain(a *Array, t, k, step int) (scheme.Ciphertext, error)
 // block. Each still needs finish.
 func (p *multiplication) round(ctx context.Context, round int) ([]diagonal, error) {
 	g := p.geometry
-	if err := p.shiftRow(ctx, round); err != nil {
-		return nil, err
-	}
 	rows, shift := g.extent(p.x.dims.Rows, round/g.PerTile()), round%g.PerTile()
 	var diagonals []diagonal
 	for block := range g.Blocks(p.y.dims.Rows) {
 		for h := range g.lanes() {
 			offset := shift + h*g.PerTile()
 			padding := offset >= g.extent(p.y.dims.Rows, block) && g.Block-offset >= rows
-			if role := p.role(round/g.PerTile(), block, offset); !padding && role != leftOut {
+			if role := p.role(round/g.PerTile(), block, offset); !padding && role != leftOut && p.part.meets(round/g.PerTile(), block) {
 				diagonals = append(diagonals, diagonal{block, h, role, p.params.NewCiphertext(g.productPrimes()), p.params.NewCiphertext(g.productPrimes())})
 			}
 		}
+	}
+	if len(diagonals) == 0 {
+		return nil, nil
+	}
+	if err := p.shiftRow(ctx, round); err != nil {
+		return nil, err
 	}
 	return diagonals, p.eachChunk(ctx, g.productPrimes(), func(prime, c int) error {
 		acc := accumulatorSets.Get().(*accumulators)
@@ -184,6 +197,9 @@ func (p *multiplication) ahead(block, j, prime, c, i, k int) []uint64 {
 		next, c = 0, (c+1)%p.geometry.chunks()
 	}
 	x, y := p.fine[next%p.inner], p.plain[next]
+	if y == nil {
+		return nil
+	}
 	planes := [...]*plane{y.c0[prime], y.c1[prime], x.c0[prime], x.c1[prime]}
 	if i >= len(planes) {
 		return nil

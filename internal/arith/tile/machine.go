@@ -22,6 +22,8 @@ type Machine struct {
 	pool      *work.Pool
 	share     share
 	symmetric bool
+	aligned   bool
+	piece     *piece // in place of share, after Cut
 }
 
 // NewMachine returns a machine that runs its tasks on p.
@@ -36,6 +38,15 @@ func (m *Machine) Share(index, count int) *Machine {
 	part := *m
 	part.share = share{index, count}
 	return &part
+}
+
+// Aligned returns a machine whose shares of ColSums and RowSums, if whole is set,
+// are whole blocks of the result. They are less even, and the two sums read
+// different tiles, but they add up to the very bits that one machine computes.
+func (m *Machine) Aligned(whole bool) *Machine {
+	with := *m
+	with.aligned = whole
+	return &with
 }
 
 type share struct{ index, count int }

@@ -132,6 +132,43 @@ func TestSymmetricProductSums(t *testing.T) {
 	}
 }
 
+// Each piece gets only the tiles that it says that it reads.
+func TestCutProductSums(t *testing.T) {
+	for _, c := range []struct {
+		side, width, shares int
+		symmetric           bool
+	}{{390, 2, 3, true}, {130, 1, 1, false}, {9, 1, 3, true}} {
+		r, d := newRig(small, 2), Dims{c.side, c.side}
+		half := randomMatrix(1, d)
+		x := tabulate(d, func(i, j int) float64 { return half.at(min(i, j), max(i, j)) })
+		whole := r.matrix(x, 3)
+		only := func(tiles ...int) *Array {
+			some := map[int]*Array{}
+			for _, t := range tiles {
+				some[t] = &Array{geometry: small, dims: small.Tile(), primes: 3, seeded: true, stacks: whole.stacks[t : t+1]}
+			}
+			return must(Join(small, d, 3, some))
+		}
+		var sum *Array
+		for i := range c.shares {
+			for _, piece := range must(r.Symmetric(c.symmetric).Share(i, c.shares).Cut(d, c.width)) {
+				reads := must(piece.ProductReads(d))
+				if blocks := small.Blocks(c.side); len(reads[0]) > blocks || len(reads[1]) > c.width*blocks || len(reads[2]) > c.width {
+					t.Fatalf("%v: a piece reads %v", c, reads)
+				}
+				left, right := only(reads[0]...), only(reads[1]...)
+				if c.symmetric {
+					left = only(append(reads[0], reads[1]...)...)
+					right = left
+				}
+				part := must(piece.ProductSums(t.Context(), left, right, only(reads[2]...), exact(maskScale)))
+				sum = must(r.Combine(t.Context(), 2, part, exact(1), sum, exact(1)))
+			}
+		}
+		r.expectVector(t, fmt.Sprint(c), sum, ByRow, r.productSumsScale(), weightedRowSums(x, x.timesTransposed(x)), 1e-2)
+	}
+}
+
 func TestProducts(t *testing.T) {
 	for _, c := range []struct {
 		g                 Geometry

@@ -1,7 +1,6 @@
 package tile
 
 import (
-	"errors"
 	"fmt"
 	"io"
 )
@@ -12,9 +11,22 @@ func (g Geometry) Tile() Dims { return Dims{g.Block, g.Block} }
 // Tiles returns the number of tiles in a matrix of size d.
 func (g Geometry) Tiles(d Dims) int { return g.Blocks(d.Rows) * g.Blocks(d.Cols) }
 
-// Reads returns the tiles, first up to end, that m's ColSums and RowSums read
-// of a matrix of size d.
-func (m *Machine) Reads(d Dims) (first, end int, err error) { return m.share.of(m.geometry.Tiles(d)) }
+// Reads returns the tiles of a matrix of size d that m reads for a sum in layout
+// out: ByCol for ColSums, ByRow for RowSums.
+func (m *Machine) Reads(d Dims, out Layout) (tiles []int, err error) {
+	g := m.geometry
+	units, unit := g.Tiles(d), func(t int) int { return t }
+	if m.aligned {
+		units, unit = g.Blocks(d.along(out)), func(t int) int { return g.blockOf(d, t, out) }
+	}
+	first, end, err := m.share.of(units)
+	for t := range g.Tiles(d) {
+		if u := unit(t); first <= u && u < end {
+			tiles = append(tiles, t)
+		}
+	}
+	return tiles, err
+}
 
 // EncodeTile writes tile t of a matrix as Encode writes a matrix of one tile.
 func (a *Array) EncodeTile(w io.Writer, t, primes int) error {
@@ -27,22 +39,24 @@ func (a *Array) EncodeTile(w io.Writer, t, primes int) error {
 	return a.encodeStack(w, t, primes)
 }
 
-// Join returns the matrix of size d that has the given tiles, each from Decode,
-// from tile first on. It lacks the others, so only a share that reads none of
-// them may use it. It borrows the tiles' memory, and must not be released.
-func Join(g Geometry, d Dims, primes, first int, tiles []*Array) (*Array, error) {
-	if err := errors.Join(g.check(d, primes), usableMatrices(g, primes, tiles...)); err != nil {
+// Join returns the matrix of size d that has the given tiles, each from Decode. It
+// lacks the others, so only a share that reads none of them may use it. It borrows
+// the tiles' memory, and must not be released.
+func Join(g Geometry, d Dims, primes int, tiles map[int]*Array) (*Array, error) {
+	if err := g.check(d, primes); err != nil {
 		return nil, err
 	}
-	if first < 0 || first+len(tiles) > g.Tiles(d) {
-		return nil, fmt.Errorf("there are no %d tiles from tile %d on", len(tiles), first)
-	}
 	a := &Array{geometry: g, dims: d, primes: primes, seeded: true, stacks: make([]*stack, g.Tiles(d))}
-	for i, t := range tiles {
-		if len(t.stacks) != 1 {
-			return nil, mismatch(t.dims, g.Tile())
+	for t, one := range tiles {
+		switch err := usableMatrices(g, primes, one); {
+		case err != nil:
+			return nil, err
+		case t < 0 || t >= len(a.stacks):
+			return nil, fmt.Errorf("there is no tile %d", t)
+		case len(one.stacks) != 1:
+			return nil, mismatch(one.dims, g.Tile())
 		}
-		a.stacks[first+i], a.seeded = t.stacks[0], a.seeded && t.seeded
+		a.stacks[t], a.seeded = one.stacks[0], a.seeded && one.seeded
 	}
 	return a, nil
 }

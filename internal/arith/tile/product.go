@@ -49,15 +49,15 @@ func (m *Machine) Product(ctx context.Context, x, y *Array, maskScale scheme.Sca
 	if err != nil {
 		return nil, err
 	}
-	p, err := m.newMultiplication(ctx, x, y)
+	g := m.geometry
+	across := g.Blocks(y.dims.Rows)
+	p, err := m.newMultiplication(ctx, x, y, piece{0, g.rounds(x.dims), 0, across, across})
 	if err != nil {
 		return nil, err
 	}
 	defer p.release()
-	g := m.geometry
 	out := newArray(g, Dims{x.dims.Rows, y.dims.Rows}, g.productPrimes()-1)
-	across := g.Blocks(y.dims.Rows)
-	for round := range g.rounds(x) {
+	for round := range p.part.end {
 		diagonals, err := p.round(ctx, round)
 		if err != nil {
 			return nil, err

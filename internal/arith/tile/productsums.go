@@ -39,7 +39,7 @@ func (m *Machine) ProductSums(ctx context.Context, x, y, z *Array, maskScale sch
 // each block row, with the lanes still to be added.
 func (m *Machine) weighRounds(ctx context.Context, x, y, z *Array, maskScale scheme.Scale) ([]scheme.Ciphertext, error) {
 	g := m.geometry
-	first, end, err := m.share.of(g.rounds(x))
+	part, err := m.pieceOf(x.dims, y.dims)
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +48,7 @@ func (m *Machine) weighRounds(ctx context.Context, x, y, z *Array, maskScale sch
 	if err != nil {
 		return nil, err
 	}
-	p, err := m.newMultiplication(ctx, x, y)
+	p, err := m.newMultiplication(ctx, x, y, part)
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +58,7 @@ func (m *Machine) weighRounds(ctx context.Context, x, y, z *Array, maskScale sch
 	for b := range sums {
 		sums[b] = m.params.Zero(g.productPrimes() - 1)
 	}
-	for round := first; round < end; round++ {
+	for round := part.first; round < part.end; round++ {
 		diagonals, err := p.round(ctx, round)
 		if err != nil {
 			return nil, err

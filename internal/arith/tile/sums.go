@@ -72,12 +72,8 @@ func (m *Machine) sums(ctx context.Context, primes int, mat, x *Array, in, out L
 
 func (s *summation) blockOf(t int, l Layout) int { return s.geometry.blockOf(s.mat.dims, t, l) }
 
-func (s *summation) pickTiles() error {
-	n, _ := s.geometry.shape(s.mat.dims)
-	first, end, err := s.share.of(n)
-	for t := first; t < end; t++ {
-		s.tiles = append(s.tiles, t)
-	}
+func (s *summation) pickTiles() (err error) {
+	s.tiles, err = s.Reads(s.mat.dims, s.out)
 	slices.SortStableFunc(s.tiles, func(t, u int) int { return s.blockOf(t, s.out) - s.blockOf(u, s.out) })
 	return err
 }

@@ -131,7 +131,7 @@ func (h *holding) readKeys(ctx context.Context, o operation) error {
 // done in parts, so that few of its tiles are in memory beyond the budget.
 func (h *holding) sums(ctx context.Context, t task) (sum *tile.Array, err error) {
 	m := t.Matrices[0]
-	first, end, err := h.machine.Share(t.Share.Index, t.Share.Count).Reads(t.Dims)
+	first, end, err := reads(h.machine.Share(t.Share.Index, t.Share.Count), t.Dims)
 	if err != nil {
 		return nil, err
 	}
@@ -165,7 +165,7 @@ func (h *holding) sums(ctx context.Context, t task) (sum *tile.Array, err error)
 }
 
 func (h *holding) sumPart(ctx context.Context, o operation, part *tile.Machine, x *tile.Array) (*tile.Array, error) {
-	first, end, err := part.Reads(o.Dims)
+	first, end, err := reads(part, o.Dims)
 	if err != nil {
 		return nil, err
 	}
@@ -243,5 +243,18 @@ func (h *holding) matrix(ctx context.Context, o operation, m matrix, first, end 
 		return nil, err
 	}
 	h.read += len(missing)
-	return tile.Join(o.Geometry, o.Dims, m.Primes, first, tiles)
+	byNumber := map[int]*tile.Array{}
+	for i, t := range tiles {
+		byNumber[first+i] = t
+	}
+	return tile.Join(o.Geometry, o.Dims, m.Primes, byNumber)
+}
+
+// reads returns the tiles, first up to end, that a share's sums read.
+func reads(part *tile.Machine, d tile.Dims) (first, end int, err error) {
+	tiles, err := part.Reads(d, tile.ByCol)
+	if len(tiles) == 0 {
+		return 0, 0, err
+	}
+	return tiles[0], tiles[0] + len(tiles), err
 }
