@@ -162,7 +162,7 @@ func TestOutage(t *testing.T) {
 	}
 }
 
-func TestSmallAndMisplacedWorkers(t *testing.T) {
+func TestSmallWorker(t *testing.T) {
 	t.Parallel()
 	g, s := nineTiles(), newSite(t, "folder")
 	small := s.worker("--memory=14MiB")
@@ -176,13 +176,6 @@ func TestSmallAndMisplacedWorkers(t *testing.T) {
 	}
 	_, err := s.client.Run(t.Context(), s.key, s.job(g, conformance.Job{Name: "triangles"}))
 	require.ErrorContains(t, err, "raise the worker's --memory")
-
-	s.worker("--blobs", t.TempDir())
-	eventually(t, "the new worker's first share", func() bool {
-		err = run(t.Context())
-		return err != nil
-	})
-	require.ErrorContains(t, err, "the same --blobs")
 	s.awaitEmptyStore()
 }
 

@@ -33,12 +33,16 @@ type Config struct {
 }
 
 // protocol starts every name in Temporal. Processes that differ in it do not
-// see each other, so it must change with any task, workflow or blob's payload.
+// see each other, so it must change with anything that a released process would
+// misread in a task or a blob.
 const protocol = "cryptgraph.v1"
 
 // The names in Temporal.
 const (
 	sharedQueue      = protocol
+	serversQueue     = protocol + ".servers"
+	proofWorkflow    = protocol + ".proof"
+	seekActivity     = protocol + ".seek"
 	spreadWorkflow   = protocol + ".spread"
 	presenceWorkflow = protocol + ".presence"
 	custodyWorkflow  = protocol + ".custody"
@@ -56,6 +60,8 @@ const (
 	workerSilence = 10 * time.Second
 	// coordinatorSilence is longer, since a run's blobs are dear to upload again.
 	coordinatorSilence = 30 * time.Second
+	// maxStall is how long an activity may get nowhere.
+	maxStall = 30 * time.Second
 )
 
 // A node is what a coordinator and a worker have in common. Each serves a task
@@ -72,6 +78,15 @@ type node struct {
 	leases map[string]*lease
 }
 
+// polling has as few pollers as the SDK allows, since Temporal bounds the polls of
+// each kind in a namespace. A worker keeps two open for activities, and two for workflows.
+var polling = worker.Options{
+	MaxConcurrentActivityTaskPollers: 1, MaxConcurrentWorkflowTaskPollers: 2,
+	MaxHeartbeatThrottleInterval: beat, WorkerStopTimeout: time.Second,
+	// A workflow waits no longer than this for the process that last ran it.
+	StickyScheduleToStartTimeout: time.Second,
+}
+
 // connect returns a node that has yet to start.
 func connect(ctx context.Context, config Config, role string) (*node, error) {
 	if config.Temporal == "" {
@@ -85,18 +100,14 @@ func connect(ctx context.Context, config Config, role string) (*node, error) {
 	if n.temporal, err = dial(ctx, config); err != nil {
 		return nil, errors.Join(err, n.store.Close())
 	}
-	options := worker.Options{
-		MaxHeartbeatThrottleInterval: beat, WorkerStopTimeout: time.Second,
-		// A workflow waits no longer than this for the process that last ran it.
-		StickyScheduleToStartTimeout: time.Second,
-	}
+	options := polling
 	n.shared = worker.New(n.temporal, sharedQueue, options)
+	// Released coordinators start their operations on this queue.
 	n.shared.RegisterWorkflowWithOptions(spread, workflow.RegisterOptions{Name: spreadWorkflow})
 	n.shared.RegisterWorkflowWithOptions(presence, workflow.RegisterOptions{Name: presenceWorkflow})
 	n.shared.RegisterWorkflowWithOptions(custody, workflow.RegisterOptions{Name: custodyWorkflow})
 	n.shared.RegisterActivityWithOptions(n.sweep, activity.RegisterOptions{Name: sweepActivity})
-	// A poller for each of a queue's default partitions spares tasks a detour.
-	options.DisableWorkflowWorker, options.MaxConcurrentActivityTaskPollers = true, 4
+	options.DisableWorkflowWorker = true
 	n.own = worker.New(n.temporal, n.queue, options)
 	n.own.RegisterActivityWithOptions(n.hold, activity.RegisterOptions{Name: holdActivity})
 	return n, nil
@@ -130,10 +141,10 @@ func (n *node) close() {
 }
 
 // begin starts a workflow, whose first task comes straight back to this process.
-func begin[Input any](ctx context.Context, n *node, name, id string, input Input) (client.WorkflowRun, error) {
+func begin[Input any](ctx context.Context, n *node, queue, name, id string, input Input) (client.WorkflowRun, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	run, err := n.temporal.ExecuteWorkflow(ctx, client.StartWorkflowOptions{ID: id, TaskQueue: sharedQueue, EnableEagerStart: true}, name, input)
+	run, err := n.temporal.ExecuteWorkflow(ctx, client.StartWorkflowOptions{ID: id, TaskQueue: queue, EnableEagerStart: true}, name, input)
 	return run, unreachable(err)
 }
 

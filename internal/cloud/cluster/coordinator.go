@@ -3,12 +3,12 @@ package cluster
 import (
 	"context"
 	"errors"
-	"slices"
-	"strings"
 	"sync"
 	"time"
 
-	"go.temporal.io/api/workflowservice/v1"
+	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/worker"
+	"go.temporal.io/sdk/workflow"
 )
 
 const (
@@ -25,6 +25,10 @@ var errNoWorker = errors.New("no worker answers: start 'cryptgraph worker' with 
 // number of runs at once.
 type Coordinator struct {
 	node *node
+	// servers runs what only coordinators can: their operations, whose orders a
+	// released process would misread, and the workers' proofs.
+	servers worker.Worker
+	census  census
 
 	mu      sync.Mutex
 	workers []string // their queues, in order, so that each gets the same share again
@@ -38,15 +42,25 @@ func Connect(ctx context.Context, config Config) (*Coordinator, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := n.start(); err != nil {
-		n.close()
+	c := &Coordinator{node: n, servers: worker.New(n.temporal, serversQueue, polling)}
+	c.servers.RegisterWorkflowWithOptions(spread, workflow.RegisterOptions{Name: spreadWorkflow})
+	c.servers.RegisterWorkflowWithOptions(proof, workflow.RegisterOptions{Name: proofWorkflow})
+	c.servers.RegisterActivityWithOptions(n.seek, activity.RegisterOptions{Name: seekActivity})
+	if err = n.probe(ctx, nil); err == nil {
+		err = errors.Join(n.start(), unreachable(c.servers.Start()))
+	}
+	if err != nil {
+		c.Close()
 		return nil, err
 	}
-	return &Coordinator{node: n}, nil
+	return c, nil
 }
 
 // Close closes the connections.
-func (c *Coordinator) Close() { c.node.close() }
+func (c *Coordinator) Close() {
+	c.servers.Stop()
+	c.node.close()
+}
 
 // awaitWorkers returns the workers, and waits until the deadline for there to be any.
 func (c *Coordinator) awaitWorkers(ctx context.Context, deadline time.Time) ([]string, error) {
@@ -76,28 +90,6 @@ func (c *Coordinator) knownWorkers(ctx context.Context) ([]string, error) {
 	return workers, unreachable(err)
 }
 
-func (c *Coordinator) listWorkers(ctx context.Context) ([]string, error) {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
-	defer cancel()
-	request := &workflowservice.ListWorkflowExecutionsRequest{Query: "WorkflowType = '" + presenceWorkflow + "' AND ExecutionStatus = 'Running'"}
-	var workers []string
-	for {
-		page, err := c.node.temporal.ListWorkflow(ctx, request)
-		if err != nil {
-			return nil, err
-		}
-		for _, e := range page.GetExecutions() {
-			queue, _, _ := strings.Cut(e.GetExecution().GetWorkflowId(), "/")
-			workers = append(workers, queue)
-		}
-		if request.NextPageToken = page.GetNextPageToken(); len(request.NextPageToken) == 0 {
-			slices.Sort(workers)
-			workers = slices.Compact(workers)
-			return workers[:min(len(workers), maxWorkers)], nil
-		}
-	}
-}
-
 // lose stops using workers, and asks Temporal again only when it has had time
 // to notice their death too.
 func (c *Coordinator) lose(lost []string) {
@@ -105,6 +97,7 @@ func (c *Coordinator) lose(lost []string) {
 		return
 	}
 	c.node.log.Warn().Strs("workers", lost).Msg("workers lost")
+	c.census.doubt(lost)
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.workers, c.expires = without(c.workers, lost), time.Now().Add(workerSilence)

@@ -1,55 +1,23 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
+	"slices"
 	"sync"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
-	"github.com/cryptgraph/cryptgraph/internal/arith/work"
-	"github.com/cryptgraph/cryptgraph/internal/cloud/blobs"
-	"github.com/cryptgraph/cryptgraph/internal/system/host"
 )
 
-var (
-	errMemory = errors.New("raise the worker's --memory, or use larger machines")
-	errEnded  = errors.New("the run has ended")
-)
-
-// A budget is the memory that a worker's runs share.
-type budget struct {
-	limit int64
-	mu    sync.Mutex
-	used  int64
-}
-
-func (b *budget) take(bytes int64) bool {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if bytes > b.limit-b.used {
-		return false
-	}
-	b.used += bytes
-	return true
-}
-
-func (b *budget) give(bytes int64) { b.take(-bytes) }
-
-func (b *budget) taken() int64 {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.used
-}
+var errEnded = errors.New("the run has ended")
 
 // A holding is what a worker keeps for one run: its keys and some of its tiles.
 type holding struct {
-	store  *blobs.Store
-	pool   *work.Pool
-	memory *budget
-	alive  context.Context
-	end    context.CancelFunc
+	*shop
+	alive context.Context
+	end   context.CancelFunc
 
 	turn    sync.Mutex // guards the rest, for the length of a task
 	machine *tile.Machine
@@ -67,14 +35,8 @@ type kept struct {
 	bytes int64
 }
 
-func newHolding(store *blobs.Store, pool *work.Pool, memory *budget) *holding {
-	h := &holding{store: store, pool: pool, memory: memory, tiles: map[place]kept{}}
-	h.alive, h.end = context.WithCancel(context.Background())
-	return h
-}
-
-func (h *holding) drop() {
-	h.end()
+// shed gives up all the tiles, once no task uses them.
+func (h *holding) shed() {
 	h.turn.Lock()
 	defer h.turn.Unlock()
 	h.evict(func(place) bool { return true })
@@ -85,13 +47,14 @@ func (h *holding) evict(unwanted func(place) bool) {
 		if unwanted(p) {
 			delete(h.tiles, p)
 			t.Release()
-			h.memory.give(t.bytes)
+			h.memory.add(-t.bytes)
 		}
 	}
 }
 
-// compute returns the result of a valid task, and how many tiles it had to read.
-func (h *holding) compute(ctx context.Context, t task) (result *tile.Array, read int, err error) {
+// do returns the result of a valid task, and how many tiles it had to read. A
+// product has room for width block rows.
+func (h *holding) do(ctx context.Context, t task, width int) (result *tile.Array, read int, err error) {
 	h.turn.Lock()
 	defer h.turn.Unlock()
 	if h.alive.Err() != nil {
@@ -105,7 +68,7 @@ func (h *holding) compute(ctx context.Context, t task) (result *tile.Array, read
 		return nil, 0, err
 	}
 	if h.read = 0; t.Method == productSums {
-		result, err = h.productSums(ctx, t)
+		result, err = h.productSums(ctx, t, width)
 	} else {
 		result, err = h.sums(ctx, t)
 	}
@@ -117,7 +80,7 @@ func (h *holding) readKeys(ctx context.Context, o operation) error {
 		return nil
 	}
 	var keys *tile.Keys
-	err := h.store.Get(ctx, keysBlob(o.Run), o.Geometry.StoredKeyBytes(o.Products, o.Joint), func(r io.Reader) (err error) {
+	err := h.blobs.Get(ctx, keysBlob(o.Run), o.Geometry.StoredKeyBytes(o.Products, o.Joint), func(r io.Reader) (err error) {
 		keys, err = tile.DecodeStoredKeys(r, o.Geometry, o.Products, o.Joint)
 		return err
 	})
@@ -131,29 +94,27 @@ func (h *holding) readKeys(ctx context.Context, o operation) error {
 // done in parts, so that few of its tiles are in memory beyond the budget.
 func (h *holding) sums(ctx context.Context, t task) (sum *tile.Array, err error) {
 	m := t.Matrices[0]
-	first, end, err := reads(h.machine.Share(t.Share.Index, t.Share.Count), t.Dims)
+	places, err := h.reads(t.operation, t.Method, t.Share)
 	if err != nil {
 		return nil, err
 	}
 	if t.Own {
-		h.evict(func(p place) bool {
-			return p.Plane == m.Plane && (p.matrix != m || p.tile < first || p.tile >= end)
-		})
+		h.keepOnly(t)
 	}
 	var x *tile.Array
 	if t.Weighted {
-		if x, err = t.vector().get(ctx, h.store); err != nil {
+		if x, err = t.vector().get(ctx, h.blobs); err != nil {
 			return nil, err
 		}
 		defer x.Release()
 	}
-	parts := 1
-	if h.lacking(t.operation, m, first, end) > h.memory.limit-h.memory.taken() {
-		atOnce := int(max(1, h.memory.limit/8/tileBytes(t.operation, m)))
-		parts = (end - first + atOnce - 1) / atOnce
+	parts, each := 1, tileBytes(t.operation, m)
+	if int64(len(h.lacking(places)))*each > h.memory.free() {
+		atOnce := int(max(1, h.memory.limit/8/each))
+		parts = max(1, (len(places)+atOnce-1)/atOnce)
 	}
 	for _, s := range t.Share.split(parts) {
-		part, err := h.sumPart(ctx, t.operation, h.machine.Share(s.Index, s.Count), x)
+		part, err := h.sumPart(ctx, t.operation, s, x)
 		if err != nil {
 			return nil, err
 		}
@@ -164,97 +125,134 @@ func (h *holding) sums(ctx context.Context, t task) (sum *tile.Array, err error)
 	return sum, nil
 }
 
-func (h *holding) sumPart(ctx context.Context, o operation, part *tile.Machine, x *tile.Array) (*tile.Array, error) {
-	first, end, err := reads(part, o.Dims)
-	if err != nil {
-		return nil, err
+// reads returns the tiles of a share of o's matrix, for ColSums or RowSums.
+func (h *holding) reads(o operation, sum method, s share) ([]place, error) {
+	out := tile.ByCol
+	if sum == rowSums {
+		out = tile.ByRow
 	}
-	mat, err := h.matrix(ctx, o, o.Matrices[0], first, end)
-	if err != nil {
-		return nil, err
-	}
-	if o.Method == rowSums {
-		return part.RowSums(ctx, o.Primes, mat, x)
-	}
-	return part.ColSums(ctx, o.Primes, mat, x)
+	tiles, err := o.on(h.machine, s).Reads(o.Dims, out)
+	return placesOf(o.Matrices[0], tiles), err
 }
 
-// productSums needs its operands whole: every share meets every tile of Y.
-func (h *holding) productSums(ctx context.Context, t task) (*tile.Array, error) {
-	operands := map[matrix]*tile.Array{}
-	need := t.Geometry.ScratchBytes(t.Dims, t.Primes, true)
-	for _, m := range t.Matrices {
-		if _, counted := operands[m]; !counted {
-			operands[m], need = nil, need+t.Geometry.MemoryBytes(t.Dims, m.Primes, true)
+func placesOf(m matrix, tiles []int) []place {
+	places := make([]place, len(tiles))
+	for i, t := range tiles {
+		places[i] = place{m, t}
+	}
+	return places
+}
+
+// keepOnly evicts the tiles of t's plane that neither sum reads for its share.
+func (h *holding) keepOnly(t task) {
+	wanted := map[place]bool{}
+	for _, sum := range []method{colSums, rowSums} {
+		places, _ := h.reads(t.operation, sum, t.Share) // the share is valid
+		for _, p := range places {
+			wanted[p] = true
 		}
 	}
-	if need > h.memory.limit {
-		return nil, fmt.Errorf("a product of matrices needs %s of memory on each worker, and this one has %s: %w",
-			host.Bytes(need), host.Bytes(h.memory.limit), errMemory)
+	h.evict(func(p place) bool { return p.Plane == t.Matrices[0].Plane && !wanted[p] })
+}
+
+func (h *holding) sumPart(ctx context.Context, o operation, s share, x *tile.Array) (*tile.Array, error) {
+	places, err := h.reads(o, o.Method, s)
+	if err != nil {
+		return nil, err
 	}
-	for m := range operands {
-		var err error
-		if operands[m], err = h.matrix(ctx, t.operation, m, 0, t.Geometry.Tiles(t.Dims)); err != nil {
+	return h.with(ctx, o, places, func(mat map[matrix]*tile.Array) (*tile.Array, error) {
+		if o.Method == rowSums {
+			return o.on(h.machine, s).RowSums(ctx, o.Primes, mat[o.Matrices[0]], x)
+		}
+		return o.on(h.machine, s).ColSums(ctx, o.Primes, mat[o.Matrices[0]], x)
+	})
+}
+
+// productSums does a share in pieces, each with only the tiles that it meets.
+func (h *holding) productSums(ctx context.Context, t task, width int) (sum *tile.Array, err error) {
+	pieces, err := t.on(h.machine, t.Share).Cut(t.Dims, width)
+	if err != nil {
+		return nil, err
+	}
+	for _, piece := range pieces {
+		tiles, err := piece.ProductReads(t.Dims)
+		if err != nil {
+			return nil, err
+		}
+		x, y, z := t.Matrices[0], t.Matrices[1], t.Matrices[2]
+		places := slices.Concat(placesOf(x, tiles[0]), placesOf(y, tiles[1]), placesOf(z, tiles[2]))
+		part, err := h.with(ctx, t.operation, places, func(mat map[matrix]*tile.Array) (*tile.Array, error) {
+			return piece.ProductSums(ctx, mat[x], mat[y], mat[z], t.MaskScale)
+		})
+		if err != nil {
+			return nil, err
+		}
+		if sum, err = add(ctx, h.machine, sum, part); err != nil {
 			return nil, err
 		}
 	}
-	x, y, z := operands[t.Matrices[0]], operands[t.Matrices[1]], operands[t.Matrices[2]]
-	return h.machine.Share(t.Share.Index, t.Share.Count).Symmetric(t.Symmetric).ProductSums(ctx, x, y, z, t.MaskScale)
+	return sum, nil
 }
 
 func tileBytes(o operation, m matrix) int64 {
 	return o.Geometry.MemoryBytes(o.Geometry.Tile(), m.Primes, true)
 }
 
-// lacking returns the memory of the tiles, first up to end, that are not kept.
-func (h *holding) lacking(o operation, m matrix, first, end int) (bytes int64) {
-	for t := first; t < end; t++ {
-		if _, ok := h.tiles[place{m, t}]; !ok {
-			bytes += tileBytes(o, m)
+// lacking returns the places whose tiles are not kept, each once.
+func (h *holding) lacking(places []place) (missing []place) {
+	seen := map[place]bool{}
+	for _, p := range places {
+		if _, ok := h.tiles[p]; !ok && !seen[p] {
+			missing, seen[p] = append(missing, p), true
 		}
 	}
-	return bytes
+	return missing
 }
 
-// matrix returns a matrix that has the tiles from first up to end. It reads
-// those that are not kept, and keeps as many as there is room for.
-func (h *holding) matrix(ctx context.Context, o operation, m matrix, first, end int) (*tile.Array, error) {
-	tiles := make([]*tile.Array, end-first)
-	var missing []int
-	for i := range tiles {
-		if tiles[i] = h.tiles[place{m, first + i}].Array; tiles[i] == nil {
-			missing = append(missing, i)
-		}
-	}
-	err := each(ctx, len(missing), func(ctx context.Context, k int) error {
-		t, err := o.tile(m, first+missing[k]).get(ctx, h.store)
+// with calls compute on o's matrices, which have the tiles at the given places. It
+// reads those that are not kept. For a sum, which will want them again in the next
+// superstep, it keeps as many as there is room for.
+func (h *holding) with(ctx context.Context, o operation, places []place, compute func(map[matrix]*tile.Array) (*tile.Array, error)) (*tile.Array, error) {
+	missing := h.lacking(places)
+	fetched := make([]*tile.Array, len(missing))
+	err := each(ctx, len(missing), func(ctx context.Context, i int) error {
+		t, err := o.tile(missing[i].matrix, missing[i].tile).get(ctx, h.blobs)
 		if err == nil {
-			tiles[missing[k]] = t
+			fetched[i] = t
 		}
 		return err
 	})
+	passing := map[place]*tile.Array{}
+	defer func() {
+		for _, t := range passing {
+			t.Release()
+		}
+	}()
 	// Also after a failure, so that the next attempt goes on from here.
-	for _, i := range missing {
-		if bytes := tileBytes(o, m); tiles[i] != nil && h.memory.take(bytes) {
-			h.tiles[place{m, first + i}] = kept{tiles[i], bytes}
+	for i, p := range missing {
+		if bytes := tileBytes(o, p.matrix); fetched[i] != nil && o.Method != productSums && h.memory.take(bytes) {
+			h.tiles[p] = kept{fetched[i], bytes}
+		} else {
+			passing[p] = fetched[i]
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
 	h.read += len(missing)
-	byNumber := map[int]*tile.Array{}
-	for i, t := range tiles {
-		byNumber[first+i] = t
+	matrices := map[matrix]*tile.Array{}
+	for _, m := range o.Matrices {
+		tiles := map[int]*tile.Array{}
+		for _, p := range places {
+			if p.matrix == m {
+				tiles[p.tile] = cmp.Or(h.tiles[p].Array, passing[p])
+			}
+		}
+		if matrices[m], err = tile.Join(o.Geometry, o.Dims, m.Primes, tiles); err != nil {
+			return nil, err
+		}
 	}
-	return tile.Join(o.Geometry, o.Dims, m.Primes, byNumber)
-}
-
-// reads returns the tiles, first up to end, that a share's sums read.
-func reads(part *tile.Machine, d tile.Dims) (first, end int, err error) {
-	tiles, err := part.Reads(d, tile.ByCol)
-	if len(tiles) == 0 {
-		return 0, 0, err
-	}
-	return tiles[0], tiles[0] + len(tiles), err
+	h.computing.Add(1)
+	defer h.computing.Add(-1)
+	return compute(matrices)
 }

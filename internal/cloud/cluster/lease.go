@@ -6,10 +6,14 @@ import (
 	"sync"
 	"time"
 
+	"go.temporal.io/api/serviceerror"
 	"go.temporal.io/sdk/activity"
 )
 
-var errLapsed = errors.New("the connection to Temporal was lost: check that it is running")
+var (
+	errLapsed  = errors.New("the connection to Temporal was lost: check that it is running")
+	errStalled = errors.New("the blob store has stopped answering: check that it is running, or mounted")
+)
 
 // A lease is a workflow that lasts for as long as this process wants it and is
 // alive. It waits on an activity that does nothing but send heartbeats.
@@ -47,7 +51,7 @@ func (n *node) acquire(ctx context.Context, name, id string, silence time.Durati
 		l.lapse.Stop()
 		cancel(nil)
 	}
-	if _, err = begin(ctx, n, name, id, claim{id, n.queue, silence}); err == nil {
+	if _, err = begin(ctx, n, sharedQueue, name, id, claim{id, n.queue, silence}); err == nil {
 		select {
 		case <-begun:
 			return held, release, nil
@@ -61,8 +65,9 @@ func (n *node) acquire(ctx context.Context, name, id string, silence time.Durati
 	return nil, nil, err
 }
 
-// hold is the activity of a lease. A heartbeat that fails ends its context, and
-// Temporal then runs it again, so a short outage costs nothing.
+// hold is the activity of a lease. Only a heartbeat that Temporal has answered
+// renews it. So they go through the client: activity.RecordHeartbeat reports no
+// error, and does not end the context after one that timed out.
 func (n *node) hold(ctx context.Context, id string) error {
 	n.mu.Lock()
 	l := n.leases[id]
@@ -71,39 +76,59 @@ func (n *node) hold(ctx context.Context, id string) error {
 		return nil
 	}
 	l.held()
-	for {
-		l.lapse.Reset(l.silence)
+	l.lapse.Reset(l.silence)
+	for wait := beat; ; {
 		select {
 		case <-l.released:
 			return nil
 		case <-ctx.Done():
 			return ctx.Err()
-		case <-time.After(beat / 3):
-			activity.RecordHeartbeat(ctx)
+		case <-time.After(wait):
+		}
+		switch err := n.heartbeat(ctx); {
+		case err == nil:
+			l.lapse.Reset(l.silence)
+			wait = beat
+		case errors.As(err, new(*serviceerror.NotFound)):
+			return err
+		default:
+			wait = beat / 10
 		}
 	}
 }
 
-// keepBeating sends an activity's heartbeats until stop is called.
-func keepBeating(ctx context.Context) (stop func()) {
-	ctx, stop = context.WithCancel(ctx)
+func (n *node) heartbeat(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, beat)
+	defer cancel()
+	return n.temporal.RecordActivityHeartbeat(ctx, activity.GetInfo(ctx).TaskToken)
+}
+
+// beatWhile sends an activity's heartbeats until stop is called, or progress has
+// returned one number for as long as stall. Then the context that it returns ends.
+func beatWhile(ctx context.Context, stall time.Duration, progress func() int64) (_ context.Context, stop func()) {
+	ctx, cancel := context.WithCancelCause(ctx)
 	go func() {
-		for {
+		for seen, since := progress(), time.Now(); time.Since(since) < stall; {
 			select {
 			case <-ctx.Done():
 				return
 			case <-time.After(beat / 3):
-				// The SDK sends later, and would take this context's end for a failure.
-				activity.RecordHeartbeat(context.WithoutCancel(ctx))
 			}
+			if now := progress(); now != seen {
+				seen, since = now, time.Now()
+			}
+			// The SDK sends later, and would take this context's end for a failure.
+			activity.RecordHeartbeat(context.WithoutCancel(ctx))
 		}
+		cancel(errStalled)
 	}()
-	return stop
+	return ctx, func() { cancel(nil) }
 }
 
 // sweep is the activity that removes a run's blobs.
 func (n *node) sweep(ctx context.Context, run string) error {
-	defer keepBeating(ctx)()
+	ctx, stop := beatWhile(ctx, maxStall, n.store.Moved)
+	defer stop()
 	return n.remove(ctx, run)
 }
 

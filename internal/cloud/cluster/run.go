@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"sync"
 	"time"
 
@@ -25,6 +26,8 @@ const (
 	// sweepGrace is how long the end of a run waits for its blobs to go. Its
 	// custody workflow removes the rest.
 	sweepGrace = 10 * time.Second
+	// rest is how long a run does without a worker that has failed a share of it.
+	rest = 5 * time.Minute
 )
 
 // A run is the coordinator's side of one call of pregel.Run.
@@ -41,12 +44,13 @@ type run struct {
 	held       context.Context // ends with the run's custody; nil until its first operation
 	release    func()
 	uploaded   map[matrix]bool
+	failed     map[string]time.Time // by worker
 	operations int
 }
 
 // Hire is the [engine.Hire] of the runs that use the cluster.
 func (c *Coordinator) Hire(g *encrypted.Graph, m *tile.Machine) engine.Crew {
-	r := &run{Coordinator: c, id: newID(), graph: g, machine: m, uploaded: map[matrix]bool{}}
+	r := &run{Coordinator: c, id: newID(), graph: g, machine: m, uploaded: map[matrix]bool{}, failed: map[string]time.Time{}}
 	return engine.Crew{Execute: r.execute, Dismiss: r.end}
 }
 
@@ -66,16 +70,30 @@ func (r *run) end() {
 func (r *run) execute(ctx context.Context, in plan.Instr, operands [3]*tile.Array, needs shape.Needs) (*tile.Array, error) {
 	r.turn.Lock()
 	defer r.turn.Unlock()
-	sum, err := r.operate(ctx, r.describe(in, operands[1], needs), operands[1])
+	sum, err := r.operate(ctx, r.describe(in, operands[1], needs), operands[1], nil)
+	return sum, r.blame(ctx, err)
+}
+
+// blame returns an operation's error as the engine is to see it.
+func (r *run) blame(ctx context.Context, err error) error {
 	switch {
 	case err == nil:
-		return sum, nil
+		return nil
 	case ctx.Err() != nil:
-		return nil, ctx.Err()
+		return ctx.Err()
 	case r.held != nil && r.held.Err() != nil:
 		err = context.Cause(r.held)
 	}
-	return nil, fmt.Errorf("%w: %w", engine.ErrCrew, err)
+	return fmt.Errorf("%w: %w", engine.ErrCrew, err)
+}
+
+// crew returns the workers but those that have lately failed this run, unless all have.
+func (r *run) crew(ctx context.Context) ([]string, error) {
+	workers, err := r.awaitWorkers(ctx, time.Now().Add(patience))
+	if sound := slices.DeleteFunc(slices.Clone(workers), func(w string) bool { return time.Since(r.failed[w]) < rest }); len(sound) > 0 {
+		return sound, nil
+	}
+	return workers, err
 }
 
 // describe returns the operation of an instruction whose second operand is x.
@@ -83,7 +101,7 @@ func (r *run) describe(in plan.Instr, x *tile.Array, needs shape.Needs) operatio
 	r.operations++
 	o := operation{
 		Run: r.id, Number: r.operations, Geometry: r.graph.Geometry, Products: r.graph.Keys.Products(), Joint: r.graph.Keys.Joint(),
-		Dims: r.graph.Dims(), Primes: in.Primes,
+		Dims: r.graph.Dims(), Primes: in.Primes, Exact: r.graph.Keys.Joint(),
 	}
 	planes := in.In
 	if in.Op == plan.ProductSums {
@@ -98,7 +116,8 @@ func (r *run) describe(in plan.Instr, x *tile.Array, needs shape.Needs) operatio
 	return o
 }
 
-func (r *run) operate(ctx context.Context, o operation, x *tile.Array) (*tile.Array, error) {
+// operate returns the sum of some parts of an operation, or without any the whole.
+func (r *run) operate(ctx context.Context, o operation, x *tile.Array, parts []share) (*tile.Array, error) {
 	if err := r.begin(ctx); err != nil {
 		return nil, err
 	}
@@ -116,7 +135,7 @@ func (r *run) operate(ctx context.Context, o operation, x *tile.Array) (*tile.Ar
 			return nil, err
 		}
 	}
-	shares, err := r.dispatch(ctx, o)
+	shares, err := r.dispatch(ctx, o, parts)
 	if err != nil {
 		return nil, err
 	}
@@ -157,15 +176,16 @@ func (r *run) upload(ctx context.Context, o operation, m matrix) error {
 }
 
 // dispatch has the workers do an operation, and returns the shares that they stored.
-func (r *run) dispatch(ctx context.Context, o operation) ([]share, error) {
-	// Workers that take an operation and die, again and again, end the run.
+func (r *run) dispatch(ctx context.Context, o operation, parts []share) ([]share, error) {
+	// Workers that take an operation and die or fail, again and again, end the run.
 	const attempts = 3
+	cause := "the workers keep dying: see their logs, and lower their --memory if the system kills them"
 	for attempt := range attempts {
-		workers, err := r.awaitWorkers(ctx, time.Now().Add(patience))
+		workers, err := r.crew(ctx)
 		if err != nil {
 			return nil, err
 		}
-		started, err := begin(ctx, r.node, spreadWorkflow, fmt.Sprintf("%s/%d/%d", r.id, o.Number, attempt), order{o, workers})
+		started, err := begin(ctx, r.node, serversQueue, spreadWorkflow, fmt.Sprintf("%s/%d/%d", r.id, o.Number, attempt), order{o, workers, parts})
 		if err != nil {
 			return nil, err
 		}
@@ -176,11 +196,17 @@ func (r *run) dispatch(ctx context.Context, o operation) ([]share, error) {
 			}
 			return nil, unreachable(err)
 		}
+		for _, worker := range result.Failed {
+			r.failed[worker], cause = time.Now(), result.Cause
+		}
+		if len(result.Failed) > 0 {
+			r.node.log.Warn().Strs("workers", result.Failed).Str("cause", cause).Str("blobs", r.id).Msg("workers failed")
+		}
 		if r.lose(result.Lost); len(result.Shares) > 0 {
 			return result.Shares, nil
 		}
 	}
-	return nil, errors.New("the workers keep dying: see their logs, and lower their --memory if the system kills them")
+	return nil, errors.New(cause)
 }
 
 // gather adds up the shares' results as they arrive. The sum is exact, so

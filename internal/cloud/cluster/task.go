@@ -37,6 +37,18 @@ type operation struct {
 	Weighted, Seeded bool
 	MaskScale        scheme.Scale
 	Symmetric        bool
+	// Exact has the shares add up to the bits that one machine computes, since a
+	// pool's witnesses repeat the work and compare. A released worker would overlook
+	// it, so it is set only with Joint, whose keys such a worker refuses.
+	Exact bool `json:",omitempty"`
+}
+
+// divisible reports whether a share of o may be done in smaller ones.
+func (o operation) divisible() bool { return !o.Exact || o.Method != productSums }
+
+// on returns the machine that does a share of o.
+func (o operation) on(m *tile.Machine, s share) *tile.Machine {
+	return m.Share(s.Index, s.Count).Symmetric(o.Symmetric).Aligned(o.Exact)
 }
 
 func (o operation) maxPrimes() int { return o.Geometry.Parameters().MaxPrimes() }
@@ -82,6 +94,7 @@ func (t task) validate() error {
 	operands := map[method]int{colSums: 1, rowSums: 1, productSums: 3}[t.Method]
 	if !validRun.MatchString(t.Run) || t.Geometry.Validate() != nil || operands == 0 || len(t.Matrices) != operands ||
 		!within(t.Dims.Rows, maxSide) || !within(t.Dims.Cols, maxSide) || !within(t.Primes, t.maxPrimes()) ||
+		t.Method == productSums && t.Dims.Rows != t.Dims.Cols ||
 		!within(t.Share.Count, maxShares) || !within(t.Share.Index+1, t.Share.Count) ||
 		slices.ContainsFunc(t.Matrices, func(m matrix) bool { return m.Primes < t.Primes || m.Primes > t.maxPrimes() }) {
 		return errors.New("the task is malformed: use the same release on the server and the workers")

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"runtime/debug"
 	"sync"
 	"time"
@@ -32,15 +31,12 @@ const tidyEvery = 2 * time.Second
 // A hand is a worker: it does shares, and keeps what it has read for them.
 type hand struct {
 	*node
-	pool   *work.Pool
-	memory *budget
-
-	holdingsMu sync.Mutex
-	holdings   map[string]*holding // by run
+	*shop
+	doubt chan struct{} // a share has failed, so the store must be proved again
 }
 
 // Work makes this process a worker of a cluster until ctx ends, and then
-// returns nil. It fails if it cannot reach Temporal or the store at the start,
+// returns nil. It fails if it cannot reach Temporal or prove the store at the start,
 // and rides out any later outage.
 func Work(ctx context.Context, config Config, limits Limits) error {
 	if limits.Workers < 0 || limits.Memory < 0 {
@@ -51,10 +47,13 @@ func Work(ctx context.Context, config Config, limits Limits) error {
 		return err
 	}
 	defer n.close()
-	h := &hand{
-		node: n, pool: work.NewPool(limits.Workers), holdings: map[string]*holding{},
-		memory: &budget{limit: cmp.Or(limits.Memory, host.Memory()/3*2, 2<<30)},
+	if err := n.prove(ctx); ctx.Err() != nil {
+		return nil
+	} else if err != nil {
+		return err
 	}
+	memory := cmp.Or(limits.Memory, host.Memory()/3*2, 2<<30)
+	h := &hand{node: n, shop: newShop(n.store, work.NewPool(limits.Workers), memory), doubt: make(chan struct{}, 1)}
 	n.own.RegisterActivityWithOptions(h.doShare, activity.RegisterOptions{Name: shareActivity})
 	if err := n.start(); err != nil {
 		return err
@@ -72,42 +71,49 @@ func Work(ctx context.Context, config Config, limits Limits) error {
 	}
 }
 
-// attend keeps the worker on the list until ctx ends.
+// attend keeps the worker on the list until ctx ends, except while its store fails.
 func (h *hand) attend(ctx context.Context) {
-	for ctx.Err() == nil {
-		held, release, err := h.acquire(ctx, presenceWorkflow, h.queue+"/"+newID(), workerSilence)
-		if err == nil {
-			h.log.Info().Str("worker", h.queue).Int("goroutines", h.pool.Workers()).Int64("memory", h.memory.limit).Msg("worker ready")
-			select {
-			case <-held.Done():
-				err = context.Cause(held)
-			case <-ctx.Done():
-			}
-			release()
-		}
+	for err := h.stay(ctx); ctx.Err() == nil; {
+		h.log.Warn().Err(err).Msg("worker is off the list, and tries again")
 		select {
-		case <-time.After(time.Second):
-			h.log.Warn().Err(err).Msg("worker is off the list, and tries again")
+		case <-time.After(beat):
 		case <-ctx.Done():
+			return
+		}
+		if err = h.prove(ctx); err == nil {
+			err = h.stay(ctx)
 		}
 	}
 }
 
+// stay puts the worker on the list, and returns why it has left.
+func (h *hand) stay(ctx context.Context) error {
+	held, release, err := h.acquire(ctx, presenceWorkflow, h.queue+"/"+newID(), workerSilence)
+	if err != nil {
+		return err
+	}
+	defer release()
+	h.log.Info().Str("worker", h.queue).Int("goroutines", h.pool.Workers()).Int64("memory", h.memory.limit).Msg("worker ready")
+	for err == nil {
+		select {
+		case <-h.doubt:
+			err = h.prove(ctx)
+		case <-held.Done():
+			err = context.Cause(held)
+		case <-ctx.Done():
+			err = ctx.Err()
+		}
+	}
+	return err
+}
+
 // tidy drops what is held for runs that have ended, and stops their tasks.
 func (h *hand) tidy(ctx context.Context) {
-	h.holdingsMu.Lock()
-	holdings := maps.Clone(h.holdings)
-	h.holdingsMu.Unlock()
-	for run, held := range holdings {
+	for run := range h.runs() {
 		if !h.store.Lacks(ctx, keysBlob(run)) {
 			continue
 		}
-		h.holdingsMu.Lock()
-		delete(h.holdings, run)
-		idle := len(h.holdings) == 0
-		h.holdingsMu.Unlock()
-		held.drop()
-		if idle {
+		if h.drop(run); len(h.runs()) == 0 {
 			// Pools of ciphertexts survive one collection.
 			debug.FreeOSMemory()
 			debug.FreeOSMemory()
@@ -116,39 +122,39 @@ func (h *hand) tidy(ctx context.Context) {
 	}
 }
 
-func (h *hand) holding(run string) *holding {
-	h.holdingsMu.Lock()
-	defer h.holdingsMu.Unlock()
-	if h.holdings[run] == nil {
-		h.holdings[run] = newHolding(h.store, h.pool, h.memory)
-	}
-	return h.holdings[run]
-}
-
 // doShare is the activity that does a task.
 func (h *hand) doShare(ctx context.Context, t task) error {
 	if err := t.validate(); err != nil {
 		return temporal.NewNonRetryableApplicationError(err.Error(), "", nil)
 	}
-	defer keepBeating(ctx)()
+	ctx, stop := beatWhile(ctx, maxStall, h.progress)
+	defer stop()
 	log := h.log.With().Str("blobs", t.Run).Int("operation", t.Number).Str("method", string(t.Method)).
 		Int("share", t.Share.Index).Int("of", t.Share.Count).Logger()
 	log.Debug().Msg("share begun")
 	start := time.Now()
-	result, read, err := h.holding(t.Run).compute(ctx, t)
+	result, read, err := h.compute(ctx, t)
 	if err == nil {
 		defer result.Release()
 		err = h.deliver(ctx, t, result)
 	}
-	switch {
-	case err == nil:
+	if err == nil {
 		log.Debug().Int("tiles_read", read).Int64("bytes_held", h.memory.taken()).Dur("took", time.Since(start)).Msg("share done")
 		return nil
-	case errors.Is(err, blobs.ErrMissing), errors.Is(err, container.ErrInvalid), errors.Is(err, errMemory), errors.Is(err, errEnded):
-		return temporal.NewNonRetryableApplicationError(err.Error(), "", nil)
-	default:
-		return fmt.Errorf("a share failed: %w", err)
 	}
+	if errors.Is(context.Cause(ctx), errStalled) {
+		err = errStalled
+	}
+	select {
+	case h.doubt <- struct{}{}:
+	default:
+	}
+	for _, lasting := range []error{blobs.ErrMissing, container.ErrInvalid, context.DeadlineExceeded, errStalled, errMemory, errEnded} {
+		if errors.Is(err, lasting) {
+			return temporal.NewNonRetryableApplicationError(err.Error(), "", nil)
+		}
+	}
+	return fmt.Errorf("a share failed: %w", err)
 }
 
 // deliver stores a result, and takes it back if the run has been swept meanwhile.

@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -13,7 +14,7 @@ import (
 const (
 	// forever stands in for no timeout, which Temporal does not allow.
 	forever = 10 * 365 * 24 * time.Hour
-	// shareAttempts is how often a worker tries a share before the run fails.
+	// shareAttempts is how often a worker tries a share before it goes to the others.
 	shareAttempts = 4
 	// maxRounds keeps a workflow's history short, and its shares coarse.
 	maxRounds = 3
@@ -51,26 +52,35 @@ func custody(ctx workflow.Context, c claim) error {
 type order struct {
 	Operation operation
 	Workers   []string // their queues
+	// Parts are the shares to be done, if not the whole.
+	Parts []share `json:",omitempty"`
 }
 
 // An outcome is the result of spread.
 type outcome struct {
 	// Shares are in the store, and add up to the whole. There are none if too
-	// many workers were lost.
-	Shares []share
-	Lost   []string
+	// many workers were lost or failed.
+	Shares       []share
+	Lost, Failed []string
+	Cause        string // of the first failure
 }
 
 // spread gives worker i share i of an operation, and divides the shares of
-// those that die among the rest. Each operation has a workflow of its own, so
+// those that die or fail among the rest. Each operation has a workflow of its own, so
 // no history grows with the length of a run.
 func spread(ctx workflow.Context, o order) (outcome, error) {
 	var result outcome
 	alive, open := o.Workers, []share{{0, 1}}
+	if len(o.Parts) > 0 {
+		open = o.Parts
+	}
 	for round := 0; round < maxRounds && len(open) > 0 && len(alive) > 0; round++ {
-		var shares []share
-		for _, s := range open {
-			shares = append(shares, s.split(max(1, len(alive)/len(open)))...)
+		shares := open
+		if o.Operation.divisible() {
+			shares = nil
+			for _, s := range open {
+				shares = append(shares, s.split(max(1, len(alive)/len(open)))...)
+			}
 		}
 		futures := make([]workflow.Future, len(shares))
 		for i, s := range shares {
@@ -84,10 +94,14 @@ func spread(ctx workflow.Context, o order) (outcome, error) {
 			case temporal.IsTimeoutError(err):
 				open, result.Lost = append(open, shares[i]), append(result.Lost, alive[i%len(alive)])
 			default:
-				return outcome{}, failure(alive[i%len(alive)], err)
+				open, result.Failed = append(open, shares[i]), append(result.Failed, alive[i%len(alive)])
+				result.Cause = cmp.Or(result.Cause, failure(alive[i%len(alive)], err))
 			}
 		}
-		alive = without(alive, result.Lost)
+		alive = without(alive, slices.Concat(result.Lost, result.Failed))
+	}
+	if len(alive) == 0 && result.Cause != "" {
+		return outcome{}, temporal.NewApplicationError(result.Cause, "")
 	}
 	if len(open) > 0 {
 		result.Shares = nil
@@ -100,9 +114,9 @@ func without(workers, lost []string) []string {
 }
 
 // failure puts a worker's own words in place of Temporal's account of the activity.
-func failure(worker string, err error) error {
+func failure(worker string, err error) string {
 	if cause, ok := errors.AsType[*temporal.ApplicationError](err); ok {
-		return temporal.NewApplicationError(fmt.Sprintf("%s says: %s", worker, cause.Message()), "")
+		return fmt.Sprintf("%s says: %s", worker, cause.Message())
 	}
-	return err
+	return err.Error()
 }

@@ -1,0 +1,71 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"math/big"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/testsuite"
+)
+
+// spreadAmong runs an order in Temporal's test suite, where some workers fail every share.
+func spreadAmong(t *testing.T, o order, failing ...string) (result outcome, err error) {
+	var suite testsuite.WorkflowTestSuite
+	suite.SetLogger(temporalLog{})
+	env := suite.NewTestWorkflowEnvironment()
+	env.RegisterActivityWithOptions(func(ctx context.Context, _ task) error {
+		if slices.Contains(failing, activity.GetInfo(ctx).TaskQueue) {
+			return errors.New("read-only file system")
+		}
+		return nil
+	}, activity.RegisterOptions{Name: shareActivity})
+	env.ExecuteWorkflow(spread, o)
+	require.True(t, env.IsWorkflowCompleted())
+	return result, env.GetWorkflowResult(&result)
+}
+
+func TestFailingWorkersShareGoesToTheOthers(t *testing.T) {
+	o := order{Workers: []string{"a", "b", "c"}}
+	result, err := spreadAmong(t, o, "b")
+	require.NoError(t, err)
+	assert.Equal(t, []share{{0, 3}, {2, 3}, {2, 6}, {3, 6}}, result.Shares)
+
+	result, err = spreadAmong(t, o, "a", "b")
+	require.NoError(t, err)
+	sum := new(big.Rat)
+	for _, s := range result.Shares {
+		sum.Add(sum, big.NewRat(1, int64(s.Count)))
+	}
+	assert.Equal(t, "1", sum.RatString())
+
+	o.Operation, o.Parts = operation{Method: productSums, Exact: true}, []share{{4, 9}, {5, 9}}
+	result, err = spreadAmong(t, o, "a")
+	require.NoError(t, err)
+	assert.ElementsMatch(t, o.Parts, result.Shares, "a pool's legs stay whole")
+	assert.Equal(t, []string{"a"}, result.Failed)
+
+	_, err = spreadAmong(t, o, "a", "b", "c")
+	require.ErrorContains(t, err, "says: read-only file system")
+}
+
+func TestHeartbeatsNeedProgress(t *testing.T) {
+	t.Parallel()
+	var suite testsuite.WorkflowTestSuite
+	env, began := suite.NewTestActivityEnvironment(), time.Now()
+	const working, stall = 3 * time.Second, 1500 * time.Millisecond
+	env.RegisterActivityWithOptions(func(ctx context.Context) error {
+		ctx, stop := beatWhile(ctx, stall, func() int64 { return int64(min(time.Since(began), working)) })
+		defer stop()
+		<-ctx.Done()
+		return context.Cause(ctx)
+	}, activity.RegisterOptions{Name: shareActivity})
+	_, err := env.ExecuteActivity(shareActivity)
+	require.ErrorContains(t, err, errStalled.Error())
+	assert.GreaterOrEqual(t, time.Since(began), working+stall)
+}
