@@ -48,3 +48,17 @@ func TestTrianglesAtOnceOnSmallWorkers(t *testing.T) {
 		}
 	}
 }
+
+func TestTrianglesResumeInsideTheirSuperstep(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, "folder")
+	server, worker := s.serve(), s.worker()
+	run, done := s.triangles(), make(chan error, 1)
+	go func() { done <- run(t.Context()) }()
+	worker.await(t, `"method":"ProductSums","share":2,"of":3`)
+	server.kill()
+	server = s.serve()
+	require.NoError(t, <-done)
+	assert.Contains(t, server.text(), "run resumed")
+	assert.Len(t, slices.DeleteFunc(products(worker), func(r report) bool { return r.Share != 0 }), 1, "the first block row is done once")
+}

@@ -51,7 +51,7 @@ type run struct {
 // Hire is the [engine.Hire] of the runs that use the cluster.
 func (c *Coordinator) Hire(g *encrypted.Graph, m *tile.Machine) engine.Crew {
 	r := &run{Coordinator: c, id: newID(), graph: g, machine: m, uploaded: map[matrix]bool{}, failed: map[string]time.Time{}}
-	return engine.Crew{Execute: r.execute, Dismiss: r.end}
+	return engine.Crew{Execute: r.execute, Advance: r.advance, Dismiss: r.end}
 }
 
 func (r *run) end() {
@@ -72,6 +72,21 @@ func (r *run) execute(ctx context.Context, in plan.Instr, operands [3]*tile.Arra
 	defer r.turn.Unlock()
 	sum, err := r.operate(ctx, r.describe(in, operands[1], needs), operands[1], nil)
 	return sum, r.blame(ctx, err)
+}
+
+// advance gives each worker one more block row of a ProductSums.
+func (r *run) advance(ctx context.Context, in plan.Instr, needs shape.Needs, done int) (*tile.Array, int, error) {
+	r.turn.Lock()
+	defer r.turn.Unlock()
+	workers, err := r.crew(ctx)
+	if err != nil {
+		return nil, 0, r.blame(ctx, err)
+	}
+	o := r.describe(in, nil, needs)
+	rows := o.Geometry.Blocks(o.Dims.Rows)
+	parts := share{0, 1}.split(rows)[done:min(rows, done+len(workers))]
+	sum, err := r.operate(ctx, o, nil, parts)
+	return sum, len(parts), r.blame(ctx, err)
 }
 
 // blame returns an operation's error as the engine is to see it.

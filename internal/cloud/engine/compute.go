@@ -35,11 +35,13 @@ func (r *run) compute(ctx context.Context, instrs []plan.Instr) error {
 	for _, in := range instrs {
 		futures[in.Out] = &future{done: make(chan struct{})}
 	}
+	r.unfinished = newState()
 	if err := r.runAll(ctx, instrs, futures); err != nil {
 		return err
 	}
 	for id, f := range futures {
 		r.state.Registers[id] = f.array
+		delete(r.state.Notes, markKey(id))
 	}
 	elapsed := time.Since(start)
 	r.step.Compute += elapsed
@@ -100,10 +102,13 @@ func (r *run) await(ctx context.Context, ids []plan.Register, futures map[plan.R
 }
 
 func (r *run) execute(ctx context.Context, in plan.Instr, operands [3]*tile.Array) (*tile.Array, error) {
+	if in.Op == plan.ProductSums {
+		return r.productSums(ctx, in, operands)
+	}
 	if r.Hire != nil && in.Spreads() {
 		return r.crew.Execute(ctx, in, operands, r.needs)
 	}
-	m, a, b, c := r.machine, operands[0], operands[1], operands[2]
+	m, a, b := r.machine, operands[0], operands[1]
 	switch in.Op {
 	case plan.Public:
 		return m.Public(ctx, slices.Repeat(in.Plain, in.Dims.Rows/len(in.Plain)), in.Layout, in.Primes, in.Scale)
@@ -121,9 +126,7 @@ func (r *run) execute(ctx context.Context, in plan.Instr, operands [3]*tile.Arra
 		return m.ColSums(ctx, in.Primes, a, b)
 	case plan.RowSums:
 		return m.RowSums(ctx, in.Primes, a, b)
-	case plan.Product:
-		return m.Product(ctx, a, b, in.Scale)
 	default:
-		return m.Symmetric(in.Symmetric).ProductSums(ctx, a, b, c, in.Scale)
+		return m.Product(ctx, a, b, in.Scale)
 	}
 }

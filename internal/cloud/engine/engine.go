@@ -5,6 +5,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -28,8 +29,8 @@ type Config struct {
 	Log     zerolog.Logger
 	Observe func(Step)
 
-	// Save, if set, is called after each barrier. The state is valid only
-	// until it returns.
+	// Save, if set, is called after each barrier and each leg of a ProductSums,
+	// one call at a time. The state is valid only until it returns.
 	Save func(*State) error
 	// Resume, if set, is a saved state of the same program on the same graph.
 	Resume *State
@@ -62,6 +63,10 @@ type State struct {
 	Notes     map[int][]byte
 }
 
+func newState() *State {
+	return &State{Registers: map[plan.Register]*tile.Array{}, Notes: map[int][]byte{}}
+}
+
 // An Owner answers a batch.
 type Owner func(context.Context, *barrier.Batch) (*barrier.Reply, error)
 
@@ -78,6 +83,9 @@ type run struct {
 	plan    [32]byte // their fingerprint
 	planned [32]byte // the planner's digest
 	step    Step
+
+	saving     sync.Mutex
+	unfinished *State // the sums of the stage under way, and their marks
 }
 
 // Run runs a recorded program on g.
@@ -89,7 +97,7 @@ func Run(ctx context.Context, g *encrypted.Graph, program *record.Run, owner Own
 		defer r.crew.Dismiss()
 	}
 	if r.state == nil {
-		r.state = &State{Registers: map[plan.Register]*tile.Array{}, Notes: map[int][]byte{}}
+		r.state = newState()
 	}
 	planner := compile.New(g.Packing, program)
 	for {
