@@ -82,6 +82,14 @@ func usableVector(g Geometry, primes int, a *Array, l Layout) error {
 }
 
 func usableMatrices(g Geometry, primes int, arrays ...*Array) error {
+	if g.IsSparse() {
+		return errSparse
+	}
+	return usableTiled(g, primes, arrays...)
+}
+
+// usableTiled is usableMatrices for what also serves stages.
+func usableTiled(g Geometry, primes int, arrays ...*Array) error {
 	if err := usable(g, primes, arrays...); err != nil {
 		return err
 	}

@@ -177,6 +177,9 @@ func (c *Cipher) encryptTiles(ctx context.Context, d Dims, primes int, scale sch
 	if d.Cols == 0 {
 		return errWantMatrix
 	}
+	if g.IsSparse() {
+		return errSparse
+	}
 	n, height := g.shape(d)
 	plain := make([][]float64, min(n, g.batchTiles()))
 	var finished []*stack

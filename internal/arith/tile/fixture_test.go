@@ -18,10 +18,10 @@ const (
 )
 
 var (
-	small  = Geometry{128, 1, scheme.Standard}
-	medium = Geometry{256, 2, scheme.Standard}
-	wide   = Geometry{256, 2, scheme.Wide}
-	large  = Geometry{512, 4, scheme.Standard}
+	small  = Geometry{Block: 128, Baby: 1}
+	medium = Geometry{Block: 256, Baby: 2}
+	wide   = Geometry{Block: 256, Baby: 2, Set: scheme.Wide}
+	large  = Geometry{Block: 512, Baby: 4}
 )
 
 // must is for steps that a test takes for granted.

@@ -12,6 +12,7 @@ import (
 	"math/bits"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/kernel"
+	"github.com/cryptgraph/cryptgraph/internal/arith/mesh"
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 )
 
@@ -32,6 +33,8 @@ type Geometry struct {
 	Baby int
 	// Set is the parameters of the ciphertexts. A cluster's tasks name it unless it is Standard.
 	Set scheme.Set `json:",omitempty"`
+	// Mesh is the shape of a sparse matrix, and zero for a dense one.
+	Mesh mesh.Mesh `json:",omitzero"`
 }
 
 // Parameters returns those of g's set.
@@ -54,6 +57,9 @@ const (
 	ByRow Layout = iota
 	// ByCol lines a vector up with the columns of a tile.
 	ByCol
+	// Placed has entry i of a block in slot i, and repeats after the block. It is the
+	// layout of a mesh's places.
+	Placed
 )
 
 // Dims is the size of a matrix in vertices, or of a vector if Cols is 0.
@@ -87,7 +93,7 @@ func cheapest(set scheme.Set, rows, cols, smallest, largest int) Geometry {
 	best, least := Geometry{}, math.Inf(1)
 	for block := smallest; block <= largest; block *= 2 {
 		for baby := 1; baby <= maxBaby; baby *= 2 {
-			g := Geometry{block, baby, set}
+			g := Geometry{Block: block, Baby: baby, Set: set}
 			if g.Validate() == nil && g.cost(rows, cols) < least {
 				best, least = g, g.cost(rows, cols)
 			}
@@ -117,6 +123,9 @@ func (g Geometry) Validate() error {
 	if !g.Set.Valid() {
 		return fmt.Errorf("unknown set of parameters %d", g.Set)
 	}
+	if g.IsSparse() {
+		return g.validateSparse()
+	}
 	if !powerOfTwo(g.Block, g.minBlock(), maxBlock) || !powerOfTwo(g.Baby, 1, maxBaby) || !powerOfTwo(g.giant(), 1, maxGiant) {
 		return fmt.Errorf("unsupported tiles: side %d with %d baby steps", g.Block, g.Baby)
 	}
@@ -145,6 +154,9 @@ func (g Geometry) shape(d Dims) (stacks, height int) {
 	if d.Cols == 0 {
 		return g.Blocks(d.Rows), 1
 	}
+	if g.IsSparse() {
+		return d.Rows, d.Cols
+	}
 	return g.Blocks(d.Rows) * g.Blocks(d.Cols), g.PerTile()
 }
 
@@ -153,7 +165,7 @@ func (g Geometry) check(d Dims, primes int) error {
 	if err := g.Validate(); err != nil {
 		return err
 	}
-	if d.Rows < 1 || d.Cols < 0 || max(d.Rows, d.Cols) > maxVertices {
+	if d.Rows < 1 || d.Cols < 0 || max(d.Rows, d.Cols) > maxVertices || g.IsSparse() && (d.Cols > maxStageTile || d.Cols%g.Mesh.Group != 0) {
 		return fmt.Errorf("unsupported size: %d by %d", d.Rows, d.Cols)
 	}
 	if primes < 1 || primes > g.Parameters().MaxPrimes() {
@@ -163,7 +175,7 @@ func (g Geometry) check(d Dims, primes int) error {
 }
 
 func (l Layout) check() error {
-	if l != ByRow && l != ByCol {
+	if l > Placed {
 		return fmt.Errorf("unknown layout %d", l)
 	}
 	return nil

@@ -16,11 +16,15 @@ type Keys struct {
 	products  bool
 	keys      []*scheme.SwitchKey // relinearisation, then one for each of keySteps
 	evaluator *scheme.Evaluator
+	turns     [2][]int // of the mesh, if there is one
 }
 
 // keySteps returns the rotations that have their own key, in order. Any other is
 // a chain of these. The list is part of the stored form.
 func (g Geometry) keySteps(products bool) []int {
+	if g.IsSparse() {
+		return g.Mesh.Keys(g.Set)
+	}
 	params := g.Parameters()
 	var steps []int
 	for step := 1; step < params.Slots(); step *= 2 {
@@ -56,7 +60,11 @@ func newKeys(g Geometry, products bool, keys []*scheme.SwitchKey) *Keys {
 	for i, step := range g.keySteps(products) {
 		rotations[step] = keys[i+1]
 	}
-	return &Keys{geometry: g, products: products, keys: keys, evaluator: g.Parameters().NewEvaluator(keys[0], rotations)}
+	k := &Keys{geometry: g, products: products, keys: keys, evaluator: g.Parameters().NewEvaluator(keys[0], rotations)}
+	if g.IsSparse() {
+		k.turns = g.Mesh.Turns()
+	}
+	return k
 }
 
 // keyBatchBytes bounds the keys that are made at once, whatever the number of

@@ -14,7 +14,7 @@ func (g Geometry) borrowSlots() *[]float64 {
 
 // period is the number of slots after which a vector in layout l repeats.
 func (g Geometry) period(l Layout) int {
-	if l == ByCol {
+	if l != ByRow || g.IsSparse() {
 		return g.Block
 	}
 	return g.slots()
@@ -22,6 +22,9 @@ func (g Geometry) period(l Layout) int {
 
 // slotOf returns the first slot that holds entry i of a block.
 func (g Geometry) slotOf(l Layout, i int) int {
+	if l == Placed || g.IsSparse() {
+		return i
+	}
 	if l == ByCol {
 		return i%g.PerTile()*g.lanes() + i/g.PerTile()
 	}

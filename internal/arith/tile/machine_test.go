@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 	"testing"
-
-	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 )
 
 type shapeCase struct {
@@ -18,7 +16,7 @@ var shapes = []shapeCase{
 	{small, Dims{1, 1}},
 	{small, Dims{34, 34}},
 	{small, Dims{128, 129}},
-	{Geometry{128, 2, scheme.Standard}, Dims{300, 70}},
+	{Geometry{Block: 128, Baby: 2}, Dims{300, 70}},
 	{medium, Dims{257, 520}},
 	{large, Dims{600, 512}},
 	{wide, Dims{260, 70}},
@@ -32,7 +30,7 @@ func eachShape(t *testing.T, cases []shapeCase, test func(t *testing.T, r rig, d
 }
 
 func TestSums(t *testing.T) {
-	cases := append(slices.Clone(shapes), shapeCase{Geometry{1024, 8, scheme.Standard}, Dims{1000, 900}})
+	cases := append(slices.Clone(shapes), shapeCase{Geometry{Block: 1024, Baby: 8}, Dims{1000, 900}})
 	eachShape(t, cases, func(t *testing.T, r rig, d Dims) {
 		ctx, m := t.Context(), randomMatrix(1, d)
 		all := r.params.MaxPrimes()
@@ -117,7 +115,7 @@ func TestSymmetricProductSums(t *testing.T) {
 	for _, c := range []struct {
 		g           Geometry
 		side, inner int
-	}{{small, 1, 1}, {small, 70, 9}, {Geometry{128, 2, scheme.Standard}, 200, 5}, {small, 259, 3}, {wide, 9, 6}} {
+	}{{small, 1, 1}, {small, 70, 9}, {Geometry{Block: 128, Baby: 2}, 200, 5}, {small, 259, 3}, {wide, 9, 6}} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			r, d := newRig(c.g, 2), Dims{c.side, c.side}
 			x, half := randomMatrix(1, Dims{c.side, c.inner}), randomMatrix(2, d)
@@ -177,7 +175,7 @@ func TestProducts(t *testing.T) {
 		{small, 1, 1, 1},
 		{small, 34, 34, 34},
 		{small, 5, 140, 9},
-		{Geometry{128, 2, scheme.Standard}, 129, 5, 130},
+		{Geometry{Block: 128, Baby: 2}, 129, 5, 130},
 		{medium, 256, 300, 256},
 		{large, 40, 100, 60},
 		{wide, 9, 14, 6},

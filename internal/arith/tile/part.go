@@ -8,8 +8,19 @@ import (
 // Tile returns the size of the matrix that is one tile.
 func (g Geometry) Tile() Dims { return Dims{g.Block, g.Block} }
 
+// TileOf is Tile for a matrix of size d, which may be a stage.
+func (g Geometry) TileOf(d Dims) Dims {
+	if g.IsSparse() {
+		return Dims{1, d.Cols}
+	}
+	return g.Tile()
+}
+
 // Tiles returns the number of tiles in a matrix of size d.
-func (g Geometry) Tiles(d Dims) int { return g.Blocks(d.Rows) * g.Blocks(d.Cols) }
+func (g Geometry) Tiles(d Dims) int {
+	n, _ := g.shape(d)
+	return n
+}
 
 // Reads returns the tiles of a matrix of size d that m reads for a sum in layout
 // out: ByCol for ColSums, ByRow for RowSums.
@@ -30,7 +41,7 @@ func (m *Machine) Reads(d Dims, out Layout) (tiles []int, err error) {
 
 // EncodeTile writes tile t of a matrix as Encode writes a matrix of one tile.
 func (a *Array) EncodeTile(w io.Writer, t, primes int) error {
-	if err := usableMatrices(a.geometry, primes, a); err != nil {
+	if err := usableTiled(a.geometry, primes, a); err != nil {
 		return err
 	}
 	if t < 0 || t >= a.geometry.Tiles(a.dims) {
@@ -48,13 +59,13 @@ func Join(g Geometry, d Dims, primes int, tiles map[int]*Array) (*Array, error) 
 	}
 	a := &Array{geometry: g, dims: d, primes: primes, seeded: true, stacks: make([]*stack, g.Tiles(d))}
 	for t, one := range tiles {
-		switch err := usableMatrices(g, primes, one); {
+		switch err := usableTiled(g, primes, one); {
 		case err != nil:
 			return nil, err
 		case t < 0 || t >= len(a.stacks):
 			return nil, fmt.Errorf("there is no tile %d", t)
-		case len(one.stacks) != 1:
-			return nil, mismatch(one.dims, g.Tile())
+		case len(one.stacks) != 1 || g.IsSparse() && one.dims != g.TileOf(d):
+			return nil, mismatch(one.dims, g.TileOf(d))
 		}
 		a.stacks[t], a.seeded = one.stacks[0], a.seeded && one.seeded
 	}

@@ -159,7 +159,7 @@ func TestMisuseIsAnError(t *testing.T) {
 		"released":          failure(r.Combine(ctx, 2, released, exact(1), nil, exact(0))),
 		"other geometry":    failure(newRig(medium, 1).ColSums(ctx, 2, mat, nil)),
 		"other set":         failure(newRig(wide, 1).ColSums(ctx, 2, newRig(medium, 1).matrix(m, 2), nil)),
-		"no such set":       failure(Decode(bytes.NewReader(nil), Geometry{256, 2, 9}, m.Dims, 2, true)),
+		"no such set":       failure(Decode(bytes.NewReader(nil), Geometry{Block: 256, Baby: 2, Set: 9}, m.Dims, 2, true)),
 		"beyond the set":    failure(r.EncryptVector(ctx, m.entries, ByRow, 4, exact(1))),
 		"too many primes":   failure(r.ColSums(ctx, 3, mat, x)),
 		"no primes":         failure(r.Combine(ctx, 0, x, exact(1), nil, exact(0))),

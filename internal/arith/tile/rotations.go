@@ -72,6 +72,9 @@ func (m *Machine) Broadcast(ctx context.Context, primes int, x *Array, l Layout,
 	if err := usableVector(g, primes, x, l); err != nil {
 		return nil, err
 	}
+	if g.IsSparse() {
+		return nil, errSparse
+	}
 	if err := g.check(d, primes); err != nil {
 		return nil, err
 	}

@@ -66,8 +66,11 @@ func (g Geometry) ScratchBytes(d Dims, primes int, products bool) int64 {
 	return polys * int64(primes) * g.limbBytes()
 }
 
-// EncryptBytes returns the working memory of EncryptMatrixTo.
+// EncryptBytes returns the working memory of EncryptMatrixTo or EncryptStageTo.
 func (g Geometry) EncryptBytes(d Dims, primes int) int64 {
 	n, height := g.shape(d)
+	if g.IsSparse() {
+		return g.MemoryBytes(Dims{min(n, 2), height}, primes, true)
+	}
 	return int64(min(n, g.batchTiles())) * (int64(height)*g.limbBytes() + 2*g.MemoryBytes(Dims{1, 1}, primes, true))
 }

@@ -139,7 +139,7 @@ func TestDamageIsReported(t *testing.T) {
 func TestDecodeDoesNotTrustTheSize(t *testing.T) {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	_, err := Decode(bytes.NewReader(make([]byte, 1000)), Geometry{2048, 16, scheme.Standard}, Dims{maxVertices, maxVertices}, 3, true)
+	_, err := Decode(bytes.NewReader(make([]byte, 1000)), Geometry{Block: 2048, Baby: 16}, Dims{maxVertices, maxVertices}, 3, true)
 	runtime.ReadMemStats(&after)
 	if grown := after.TotalAlloc - before.TotalAlloc; err == nil || grown > 1<<20 {
 		t.Errorf("allocated %d bytes: %v", grown, err)
@@ -192,7 +192,7 @@ func FuzzDecode(f *testing.F) {
 	f.Fuzz(func(t *testing.T, block, baby, rows, cols, primes int, seeded bool, at uint16, patch []byte) {
 		data := make([]byte, 1<<18)
 		copy(data[at:], patch)
-		g, d := Geometry{block, baby, scheme.Standard}, Dims{rows, cols}
+		g, d := Geometry{Block: block, Baby: baby}, Dims{rows, cols}
 		a, err := Decode(bytes.NewReader(data), g, d, primes, seeded)
 		if err == nil && !bytes.Equal(encoded(a, primes), data[:g.WireBytes(d, primes, seeded)]) {
 			t.Error("the bytes changed")

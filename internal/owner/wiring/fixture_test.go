@@ -1,0 +1,134 @@
+package wiring
+
+import (
+	"math/rand/v2"
+
+	"github.com/cryptgraph/cryptgraph/internal/arith/mesh"
+	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
+	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
+)
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
+
+// A sample is a graph with two values for each arc, one for each way.
+type sample struct {
+	vertices [2]int
+	arcs     []Arc
+	values   [2][]float64
+}
+
+func (s sample) geometry(set scheme.Set, bound int) tile.Geometry {
+	return tile.Sparse(set, must(mesh.Choose(set, s.vertices[0], s.vertices[1], bound)))
+}
+
+// A shape offers arcs until add has had enough, or it has no more.
+type shape func(sources, targets, arcs int, random *rand.Rand, add func(from, to int) bool)
+
+// draw returns the distinct arcs of a shape, up to the bound.
+func (offer shape) draw(sources, targets, bound int, random *rand.Rand) sample {
+	s, seen, offers := sample{vertices: [2]int{sources, targets}}, map[Arc]bool{}, 0
+	offer(sources, targets, bound, random, func(from, to int) bool {
+		if a := (Arc{int32(from % sources), int32(to % targets)}); len(s.arcs) < bound && !seen[a] {
+			seen[a], s.arcs = true, append(s.arcs, a)
+		}
+		offers++
+		return len(s.arcs) < bound && offers < 8*bound
+	})
+	for i := range s.values {
+		s.values[i] = uniform(len(s.arcs), random)
+	}
+	return s
+}
+
+// indexed is the shape whose arc i is at(i).
+func indexed(at func(i, sources, targets, arcs int, random *rand.Rand) (from, to int)) shape {
+	return func(sources, targets, arcs int, random *rand.Rand, add func(from, to int) bool) {
+		for i := 0; add(at(i, sources, targets, arcs, random)); i++ {
+		}
+	}
+}
+
+func root(n int) (r int) {
+	for r = 1; r*r < n; r++ {
+	}
+	return r
+}
+
+// skewed draws a vertex with a chance that falls as the 3/4 power of its number.
+func skewed(n int, random *rand.Rand) int {
+	u := random.Float64()
+	return int(u * u * u * u * float64(n))
+}
+
+var shapes = map[string]shape{
+	"none":      func(_, _, _ int, _ *rand.Rand, _ func(_, _ int) bool) {},
+	"loops":     indexed(func(i, _, _, _ int, _ *rand.Rand) (int, int) { return i, i }),
+	"stars out": indexed(func(i, _, t, _ int, _ *rand.Rand) (int, int) { return i / t, i }),
+	"stars in":  indexed(func(i, s, _, _ int, _ *rand.Rand) (int, int) { return i, i / s }),
+	"stars both ways": indexed(func(i, s, t, _ int, _ *rand.Rand) (int, int) {
+		if i%2 == 0 {
+			return i / 2 / t, i / 2
+		}
+		return i / 2, i / 2 / s
+	}),
+	"clique": indexed(func(i, _, _, m int, _ *rand.Rand) (int, int) { return i / root(m), i % root(m) }),
+	"small cliques": indexed(func(i, s, _, m int, _ *rand.Rand) (int, int) {
+		size := m/s + 2
+		return i / size, i/size/size*size + i%size
+	}),
+	"complete bipartite": indexed(func(i, _, t, m int, _ *rand.Rand) (int, int) {
+		few := max(root(m)/8, m/t+1)
+		return i % few, few + i/few
+	}),
+	"grid": indexed(func(i, s, _, _ int, _ *rand.Rand) (int, int) {
+		reach := i / s / 4
+		return i, i%s + (reach+1)*[...]int{1, s - 1, root(s), s - root(s)}[i/s%4]
+	}),
+	"band":      indexed(func(i, s, _, _ int, _ *rand.Rand) (int, int) { return i, i%s + i/s }),
+	"random":    indexed(func(_, s, t, _ int, r *rand.Rand) (int, int) { return r.IntN(s), r.IntN(t) }),
+	"power law": indexed(func(_, s, t, _ int, r *rand.Rand) (int, int) { return skewed(s, r), skewed(t, r) }),
+}
+
+func uniform(n int, random *rand.Rand) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = 2*random.Float64() - 1
+	}
+	return x
+}
+
+// product is the definition: the sums of x over the arcs that leave one side.
+func (s sample) product(from int, x []float64) []float64 {
+	y := make([]float64, s.vertices[1-from])
+	for e, a := range s.arcs {
+		y[a.end(1-from)] += s.values[from][e] * x[a.end(from)]
+	}
+	return y
+}
+
+func (w *Wiring) spread(side int, x []float64) []float64 {
+	places := make([]float64, len(w.Places[side]))
+	for place, v := range w.Places[side] {
+		if v >= 0 {
+			places[place] = x[v]
+		}
+	}
+	return places
+}
+
+func (w *Wiring) collect(side, vertices int, places []float64) []float64 {
+	y := make([]float64, vertices)
+	for place, v := range w.Places[side] {
+		if v >= 0 {
+			y[v] += places[place]
+		}
+	}
+	return y
+}
