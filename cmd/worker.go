@@ -25,7 +25,7 @@ func workerCommand() *cobra.Command {
 	}
 	f.cluster.register(c)
 	c.Flags().IntVar(&f.workers, "workers", 0, "use `N` goroutines (default: one for each core)")
-	c.Flags().Var(&f.memory, "memory", "keep up to `SIZE` of tiles in memory (default: two thirds of what is free)")
+	c.Flags().Var(&f.memory, "memory", "use up to `SIZE` of memory for tiles and products (default: two thirds of what is free)")
 	c.Flags().BoolVarP(&f.verbose, "verbose", "v", false, "log each share too")
 	require(c, "temporal", "blobs")
 	return c

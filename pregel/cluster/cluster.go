@@ -61,14 +61,14 @@ func (c *Coordinator) Option() pregel.Option {
 type Limits struct {
 	// Workers bounds the goroutines that compute at once: GOMAXPROCS.
 	Workers int
-	// Memory bounds the tiles that are kept, for all runs together: two thirds
-	// of what is free at the start. The rest of a share is read from the store
-	// each time that it is needed.
+	// Memory bounds the tiles that are kept and the product under way, for all runs
+	// together: two thirds of what is free at the start. The rest of a share is read
+	// from the store each time that it is needed.
 	Memory int64
 }
 
 // Work makes this process a worker of a cluster until ctx ends, and then
-// returns nil. It fails if it cannot reach Temporal or the store at the start,
+// returns nil. It fails if it cannot reach Temporal or prove the store at the start,
 // and rides out any later outage.
 func Work(ctx context.Context, config Config, limits Limits) error {
 	return cluster.Work(ctx, cluster.Config(config), cluster.Limits(limits))
