@@ -1,7 +1,5 @@
 package kernel
 
-import "slices"
-
 // hugeWords is the size from which an allocation is worth huge pages.
 const hugeWords = 1 << 13
 
@@ -16,7 +14,15 @@ func NewWords(n int) []uint64 {
 	return words
 }
 
+// staggerWords lie between limbs: five cache lines. A key switch reads the same word of
+// up to 23 limbs, which at a distance of a power of two would evict each other.
+const staggerWords = 40
+
 // NewLimbs returns n zero limbs that are one allocation.
 func (r *Ring) NewLimbs(n int) []Limb {
-	return slices.Collect(slices.Chunk(Limb(NewWords(n*r.degree)), r.degree))
+	limbs, words := make([]Limb, n), NewWords(n*(r.degree+staggerWords))
+	for i := range limbs {
+		limbs[i] = words[i*(r.degree+staggerWords):][:r.degree:r.degree]
+	}
+	return limbs
 }

@@ -15,7 +15,7 @@ type Poly struct {
 	limbs [MostPrimes + 1]kernel.Limb
 }
 
-// slabWords is how much is allocated for limbs at a time: one huge page.
+// slabWords is how much is allocated for limbs at a time: about a huge page.
 const slabWords = 1 << 18
 
 func (p *Parameters) newLimb() kernel.Limb {

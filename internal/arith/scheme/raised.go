@@ -83,18 +83,30 @@ func (e *Evaluator) RotateRaised(r Raised, step int) Raised {
 // Fold returns the sum of the rotations of r by 0, step, 2·step and so on: count
 // of them. Both are powers of two, and every power of two must have a key. Where
 // 3·step has one too, two doublings share their transforms.
-func (e *Evaluator) Fold(r Raised, step, count int) Ciphertext {
+func (e *Evaluator) Fold(r Raised, step, count int) Ciphertext { return e.fold(r, step, count, 1) }
+
+// FoldPeriod is Fold for slots that repeat after count steps. Any doubling may then
+// go backwards, so more of them find the keys to share their transforms.
+func (e *Evaluator) FoldPeriod(r Raised, step, count int) Ciphertext {
+	return e.fold(r, step, count, 1, -1)
+}
+
+func (e *Evaluator) fold(r Raised, step, count int, directions ...int) Ciphertext {
+	has := func(step int) bool { return e.rotations[e.params.Step(step)] != nil }
 	for count > 1 {
-		radix := 2
-		if count >= 4 && e.rotations[3*step] != nil {
-			radix = 4
+		radix, by := 2, step
+		for _, sign := range directions {
+			if count >= 4 && has(sign*step) && has(2*sign*step) && has(3*sign*step) {
+				radix, by = 4, sign*step
+			}
 		}
 		c0, c1 := r.c.C0, r.c.C1
 		c1.divide(e.params.special)
 		d := decompose(c1)
 		var sum Ciphertext
 		for j := 1; j < radix; j++ {
-			d.switchOnto(&sum, e.rotations[j*step], addend{Ciphertext{C0: c0}, true}, j*step)
+			hop := e.params.Step(j * by)
+			d.switchOnto(&sum, e.rotations[hop], addend{Ciphertext{C0: c0}, true}, hop)
 		}
 		d.release()
 		sum.Absorb(Ciphertext{c0, c1.raise()})

@@ -198,7 +198,7 @@ func (m *Machine) Total(ctx context.Context, primes int, x *Array, l Layout, n i
 			}
 			sum.Absorb(c)
 		}
-		total.store(0, m.evaluator.Fold(scheme.Raise(sum), g.period(l)/g.Block, g.Block))
+		total.store(0, m.evaluator.FoldPeriod(scheme.Raise(sum), g.period(l)/g.Block, g.Block))
 		return nil
 	})
 	if err != nil {
