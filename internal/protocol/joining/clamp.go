@@ -2,6 +2,7 @@ package joining
 
 import (
 	"math"
+	"slices"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/kernel"
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
@@ -108,8 +109,9 @@ func (c *Clamp) factorize(roots []float64) {
 			c.factors = append(c.factors, factor{a*b - c.centre, c.c - a - b, -1})
 		}
 	}
+	// The first factor is multiplied by the last, so one that is left over meets the largest.
 	for _, r := range roots {
-		c.factors = append(c.factors, factor{r, -1, 0})
+		c.factors = slices.Insert(c.factors, 0, factor{r, -1, 0})
 	}
 }
 
@@ -174,7 +176,7 @@ func (c *Clamp) steps() (steps []step) {
 // Evaluate returns what the hops of a stage open, given what those of the stage before
 // gave, or else the counts. It releases those.
 func (c *Clamp) Evaluate(e *scheme.Evaluator, stage int, in []scheme.Ciphertext) (out []scheme.Ciphertext) {
-	on := &circuit{c.params, e, append([]scheme.Ciphertext(nil), in...)}
+	on := &circuit{c.params, e, slices.Clone(in)}
 	defer on.release()
 	for _, w := range c.evaluate(on, stage, in) {
 		out = append(out, w.c.Prefix(w.primes))
