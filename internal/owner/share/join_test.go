@@ -122,6 +122,7 @@ func TestJoinUnitesTheGraphs(t *testing.T) {
 	}{
 		{poolOf(2, 70, 0, graph.Kind{Weighted: true}), shape.Needs{Primes: [3]int{5, 0, 6}}},
 		{poolOf(3, 30, 200, graph.Kind{Bipartite: true}), shape.Needs{Primes: [3]int{7, 0, 0}, Products: true}},
+		// With so many members, one tile takes several rounds.
 		{poolOf(16, 256, 0, graph.Kind{}), shape.Needs{Primes: [3]int{5, 0, 0}}},
 	} {
 		t.Run(fmt.Sprint(c.Members, " members"), func(t *testing.T) {
