@@ -3,7 +3,6 @@ package relay
 import (
 	"context"
 	"crypto/sha256"
-	"io"
 
 	"github.com/cryptgraph/cryptgraph/internal/cloud/merge"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
@@ -52,13 +51,6 @@ func (c *Chair) assemble(ctx context.Context, batch []byte) ([32]byte, [][]byte,
 // Digest returns what a certificate says of a graph: the digest of its file.
 func Digest(g *encrypted.Graph) (pact.ID, error) {
 	h := sha256.New()
-	err := cgraph.Write(h, g, func(w io.Writer) (err error) {
-		for plane, primes := range g.Has.Primes {
-			if primes > 0 && err == nil {
-				err = g.Planes[plane].Encode(w, primes)
-			}
-		}
-		return err
-	})
+	err := cgraph.WriteWhole(h, g)
 	return pact.ID(h.Sum(nil)), err
 }
