@@ -3,6 +3,7 @@ package gather
 import (
 	"bytes"
 	"context"
+	"crypto/ed25519"
 	"errors"
 	"slices"
 	"testing"
@@ -154,15 +155,35 @@ func TestAnotherBatchGetsOtherMasksAndPolynomials(t *testing.T) {
 	}
 }
 
-func TestSittingsShareNothing(t *testing.T) {
-	p := joined(t, true)
-	var answers [2][]byte
-	for i := range answers {
-		tables, failures := p.run(degree)
-		hold(t, tables, failures, pathDegree...)
-		answers[i] = p.adjourn().messages[pact.Slot{Kind: pact.Answer}]
+// A member opens its share times a second polynomial, less a mask. So zeros get the bare masks.
+func TestSittingsShareNothingAndNoMaskServesTwice(t *testing.T) {
+	p, seen := joined(t, true), map[[16]byte]pact.Slot{}
+	p.cheat = func(_ int, f *pact.Frame) {
+		for _, part := range f.Parts {
+			if f.Step != pact.Deliver {
+				clear(part)
+			}
+		}
 	}
-	if share := alike(answers[0], answers[1]); !(share < 1e-3) {
-		t.Errorf("two runs of one program have %.3f in common", share)
+	job := jobOf(programs.PageRank{Iterations: 2, Damping: 0.85})
+	for range 2 {
+		_, _ = p.run(job) // the result is garbage
+		for slot, message := range p.adjourn().messages {
+			if slot.Kind != pact.Answer {
+				continue
+			}
+			for _, part := range must(pact.Unpack(message[:len(message)-ed25519.SignatureSize])) {
+				// Every piece of a part starts at a multiple of 64 residues, which take 400 bytes.
+				for ; len(part) >= 400; part = part[400:] {
+					if earlier, ok := seen[[16]byte(part)]; ok {
+						t.Fatalf("the answer %+v repeats bytes of %+v", slot, earlier)
+					}
+					seen[[16]byte(part)] = slot
+				}
+			}
+		}
+	}
+	if len(seen) < 50_000 {
+		t.Errorf("only %d pieces were compared", len(seen))
 	}
 }
