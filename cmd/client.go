@@ -12,7 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cryptgraph/cryptgraph/enc"
+	"github.com/cryptgraph/cryptgraph/internal/owner/charter"
 	"github.com/cryptgraph/cryptgraph/internal/owner/client"
+	"github.com/cryptgraph/cryptgraph/internal/owner/member"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/wire"
 	"github.com/cryptgraph/cryptgraph/internal/system/host"
 )
@@ -52,15 +54,15 @@ func clientCommands() []*cobra.Command {
 	return []*cobra.Command{
 		uploadCommand(),
 		onServer(&cobra.Command{
-			Use: "graphs --server ACCESS", Short: "List a server's graphs", Args: arguments(),
+			Use: "graphs --server ACCESS", Short: "List a server's graphs and pools", Args: arguments(),
 			Example: "  cryptgraph graphs --server access.json",
 		}, listGraphs),
 		onServer(&cobra.Command{
-			Use: "delete NAME --server ACCESS", Short: "Delete a graph from a server, and cancel its runs", Args: arguments("NAME"),
-			Example: "  cryptgraph delete trade --server access.json",
-		}, func(c *cobra.Command, server *client.Client, args []string) error {
-			return server.Delete(c.Context(), args[0])
-		}),
+			Use: "delete NAME --server ACCESS", Short: "Delete a graph or a pool from a server, and cancel its runs", Args: arguments("NAME"),
+			Long: "Delete removes what 'cryptgraph graphs' lists as NAME, and cancels its runs. A pool's\n" +
+				"file serves as its name too. A pool is deleted for all its members.",
+			Example: "  cryptgraph delete trade --server access.json\n  cryptgraph delete banks.pool --server access.json",
+		}, deleteGraph),
 		onServer(&cobra.Command{
 			Use: "runs --server ACCESS", Short: "List a server's unfinished runs", Args: arguments(),
 			Example: "  cryptgraph runs --server access.json",
@@ -99,6 +101,18 @@ func uploadCommand() *cobra.Command {
 		s.add("uploaded", "%s as %q", u.Path, u.Name)
 		return s.flush(c.ErrOrStderr())
 	})
+}
+
+func deleteGraph(c *cobra.Command, server *client.Client, args []string) error {
+	name := args[0]
+	if charter.PoolFormat.Matches(name) {
+		pool, err := charter.ReadPool(name)
+		if err != nil {
+			return err
+		}
+		name = wire.FullPoolName(member.Terms(pool).ID())
+	}
+	return server.Delete(c.Context(), name)
 }
 
 func listGraphs(c *cobra.Command, server *client.Client, _ []string) error {

@@ -10,6 +10,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/internal/owner/charter"
 	"github.com/cryptgraph/cryptgraph/internal/owner/member"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/wire"
 )
 
 // cardInfo is the output of info --json for a card.
@@ -128,7 +129,7 @@ func describePool(s *summary, p *charter.Pool) {
 	if p.Disjoint {
 		s.add("promise", "no two members hold the same arc")
 	}
-	s.add("on a server", "%v", member.Terms(p).ID())
+	s.add("on a server", "%s", wire.PoolName(member.Terms(p).ID()))
 	s.add("cloud sees", "the size, kind and bounds above; the fingerprint; the members' public keys and addresses, and which are witnesses; "+
 		"each program with its public flags, and who gives which private input")
 	s.add("never sees", "names, edges or their number, degrees, weights, the values of private inputs, results")

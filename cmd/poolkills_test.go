@@ -33,7 +33,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/testkit/conformance"
 )
 
-var poolKills = flag.Bool("pool-kills", false, "have TestPoolKills kill each party in every round, and not just once")
+var poolKills = flag.Bool("pool-kills", false, "with -pools, have TestPoolKills kill each party in every round, and not just once")
 
 var (
 	seated      = []string{"north", "south", "east"} // the first is the witness
@@ -69,6 +69,7 @@ func seatedSite(t *testing.T) *site {
 
 // TestPoolKills kills each party while an answer is on its way, so that it is sent again.
 func TestPoolKills(t *testing.T) {
+	needPoolsInFull(t)
 	s := seatedSite(t)
 	gate := newGate(s)
 	const (
@@ -94,10 +95,6 @@ func TestPoolKills(t *testing.T) {
 	left, err := filepath.Glob(s.path("cloud/pools/*/sittings/*/*"))
 	require.NoError(t, err)
 	assert.Empty(t, left)
-	assert.Regexp(t, `pool:[0-9a-f]{16} .*iB +8 vertices.*3 members`, s.run("graphs"+onSite))
-	s.run("delete banks.pool" + onSite)
-	assert.NotContains(t, s.run("graphs"+onSite), "pool:")
-	s.fails("delete banks.pool"+onSite, "no such pool")
 }
 
 // A gate stands before the server with its certificate, and holds up each post until the test has seen it.

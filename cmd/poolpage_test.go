@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/stretchr/testify/assert"
 )
 
 // TestPoolsPage runs the commands of docs/pools.md in the example's folder. Those of one
@@ -34,6 +36,13 @@ func TestPoolsPage(t *testing.T) {
 	if results < 2 {
 		t.Errorf("the page shows %d results, want one of a single process and one of a server", results)
 	}
+
+	const server = " --server access.json"
+	name := regexp.MustCompile(`pool:[0-9a-f]{16}\b`).FindString(s.run("info banks.pool"))
+	assert.Regexp(t, "\n"+name+` .*iB +8 vertices.*3 members`, s.run("graphs"+server))
+	s.run("delete banks.pool" + server)
+	assert.NotContains(t, s.run("graphs"+server), "pool:")
+	s.fails("delete "+name+server, "no such pool")
 }
 
 // runBlock returns what each command prints. One that is marked "# each" is north's, and

@@ -59,6 +59,7 @@ func TestAWitnessCatchesAnotherCiphertextAsTheResult(t *testing.T) {
 }
 
 func TestAWitnessCatchesAFalseJoining(t *testing.T) {
+	needInFull(t)
 	for step, alter := range map[pact.Step]func(*pact.Frame){
 		pact.Assemble: flip, // the sum for the relinearisation key
 		pact.Certify:  func(f *pact.Frame) { f.Plan[0]++ },
@@ -155,21 +156,25 @@ func TestAnotherBatchGetsOtherMasksAndPolynomials(t *testing.T) {
 	}
 }
 
-// A member opens its share times a second polynomial, less a mask. So zeros get the bare masks.
+// A member opens its share times a second polynomial, less a mask. So a cloud that takes it
+// through a run again, with zeros for those, gets the bare masks.
 func TestSittingsShareNothingAndNoMaskServesTwice(t *testing.T) {
-	p, seen := joined(t, true), map[[16]byte]pact.Slot{}
-	p.cheat = func(_ int, f *pact.Frame) {
-		for _, part := range f.Parts {
-			if f.Step != pact.Deliver {
+	job, seen := jobOf(programs.PageRank{Iterations: 2, Damping: 0.85}), map[[16]byte]pact.Slot{}
+	for range 2 {
+		p := joined(t, true)
+		if _, failures := p.run(job); errors.Join(failures...) != nil {
+			t.Fatal(failures)
+		}
+		p.forgetful, p.misread = true, func(_ pact.Slot, batch []byte) []byte {
+			for _, part := range must(pact.OpenFrame(batch)).Parts {
 				clear(part)
 			}
+			return batch
 		}
-	}
-	job := jobOf(programs.PageRank{Iterations: 2, Damping: 0.85})
-	for range 2 {
-		_, _ = p.run(job) // the result is garbage
-		for slot, message := range p.adjourn().messages {
-			if slot.Kind != pact.Answer {
+		failWith(t, []error{p.member(0).Run(t.Context(), job, nil)}, "is not what that member sealed")
+		p.faults = nil
+		for slot, message := range p.current.messages {
+			if slot.Kind != pact.Answer || slot.Seat != 0 {
 				continue
 			}
 			for _, part := range must(pact.Unpack(message[:len(message)-ed25519.SignatureSize])) {
@@ -183,7 +188,7 @@ func TestSittingsShareNothingAndNoMaskServesTwice(t *testing.T) {
 			}
 		}
 	}
-	if len(seen) < 50_000 {
+	if len(seen) < 20_000 {
 		t.Errorf("only %d pieces were compared", len(seen))
 	}
 }

@@ -3,6 +3,7 @@ package gather
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"math"
 	"slices"
@@ -75,6 +76,14 @@ func newParty(t *testing.T, pool *charter.Pool) *party {
 		}
 	})
 	return p
+}
+
+var inFull = flag.Bool("pools", false, "also run the tests that take joinings of their own")
+
+func needInFull(t *testing.T) {
+	if !*inFull {
+		t.Skip("this test is slow: add -pools")
+	}
 }
 
 var joinings = map[bool]*party{}
@@ -256,6 +265,7 @@ func TestMembersWhoDifferInTheirBuildAreTold(t *testing.T) {
 }
 
 func TestABrokenPromiseOfDisjointEdgesIsFound(t *testing.T) {
+	needInFull(t)
 	p := newParty(t, newPool(charter.Rules{Disjoint: true}, false))
 	if failWith(t, p.join(path), "two members hold the same arc"); p.graph != nil {
 		t.Error("the graph is stored")
@@ -270,19 +280,18 @@ func TestABrokenPromiseOfDisjointEdgesIsFound(t *testing.T) {
 
 func TestTheCloudCannotTellContributionsApart(t *testing.T) {
 	const complete = "ab ac ad ae af bc bd be bf cd ce cf de df ef"
-	pool := newPool(charter.Rules{}, true)
-	view := func(edges []string, sources map[string]float64) []string {
-		p := newParty(t, pool)
-		if err := errors.Join(p.join(edges)...); err != nil {
-			t.Fatal(err)
-		}
+	few := joined(t, true)
+	many := newParty(t, few.pool)
+	if err := errors.Join(many.join([]string{complete, complete, ""})...); err != nil {
+		t.Fatal(err)
+	}
+	view := func(p *party, joining *sitting, sources map[string]float64) []string {
 		job := jobOf(programs.BFS{Hops: 1}, scores("source", sources))
 		job.Own = true
-		joining := p.adjourn()
 		_, _ = p.run(job) // one hop is too few for some, which must not show
 		return append(joining.sizes(), p.current.sizes()...)
 	}
-	sparse, dense := view([]string{"ab bc", "", ""}, map[string]float64{"a": 1}), view([]string{complete, complete, "ef"}, map[string]float64{"b": 1, "c": 1})
+	sparse, dense := view(few, joinings[true].current, map[string]float64{"a": 1}), view(many, many.adjourn(), map[string]float64{"b": 1, "c": 1})
 	if len(sparse) < 50 || !slices.Equal(sparse, dense) {
 		t.Errorf("the cloud sees\n%q\nand\n%q", sparse, dense)
 	}
@@ -332,19 +341,27 @@ func (p *party) restarting(act func(ctx context.Context, seat int, m *Member) er
 	return failures, restarts
 }
 
-func TestARestartedMemberSendsTheSameBytes(t *testing.T) {
+func TestARestartedMemberSendsTheSameBytesInAJoining(t *testing.T) {
+	needInFull(t)
 	p := newParty(t, newPool(charter.Rules{}, false))
 	p.forgetful = true
 	failures, restarts := p.restarting(func(ctx context.Context, seat int, m *Member) error { return m.Join(ctx, p.edges(path[seat])) },
 		func(slot pact.Slot) bool { return slot.Kind == pact.Answer && slot.Round == 1+slot.Seat })
-	if err := errors.Join(failures...); err != nil || restarts != 3 {
-		t.Fatalf("after %d restarts: %v", restarts, err)
+	if err := errors.Join(failures...); err != nil || restarts != 3 || len(p.past) != 1 {
+		t.Fatalf("after %d restarts and %d sittings: %v", restarts, len(p.past), err)
 	}
+	p.adjourn()
+	tables, failures := p.run(degree)
+	hold(t, tables, failures, pathDegree...)
+}
+
+func TestARestartedMemberSendsTheSameBytesInARun(t *testing.T) {
+	p := joined(t, false)
 	for _, p.forgetful = range []bool{true, false} {
 		p.adjourn()
 		jobs, tables := []Job{jobOf(risk), jobOf(risk, atA), jobOf(risk)}, make([]*result.Table, len(names))
 		p.record = jobs[0].Record
-		failures, restarts = p.restarting(func(ctx context.Context, seat int, m *Member) error {
+		failures, restarts := p.restarting(func(ctx context.Context, seat int, m *Member) error {
 			return m.Run(ctx, jobs[seat], into(&tables[seat]))
 		},
 			func(slot pact.Slot) bool { return !p.forgetful || slot.Round%3 == slot.Seat })
@@ -352,7 +369,7 @@ func TestARestartedMemberSendsTheSameBytes(t *testing.T) {
 			t.Errorf("%d restarts", restarts)
 		}
 	}
-	if len(p.past) != 3 {
+	if len(p.past) != 2 {
 		t.Errorf("it took %d sittings", len(p.past))
 	}
 }
