@@ -78,7 +78,7 @@ func newParty(t *testing.T, pool *charter.Pool) *party {
 	return p
 }
 
-var inFull = flag.Bool("pools", false, "also run the tests that take joinings of their own")
+var inFull = flag.Bool("pools", false, "also run the slow tests, and restart a witness")
 
 func needInFull(t *testing.T) {
 	if !*inFull {
@@ -356,7 +356,7 @@ func TestARestartedMemberSendsTheSameBytesInAJoining(t *testing.T) {
 }
 
 func TestARestartedMemberSendsTheSameBytesInARun(t *testing.T) {
-	p := joined(t, false)
+	p := joined(t, !*inFull) // a witness repeats all the cloud's work at each start
 	for _, p.forgetful = range []bool{true, false} {
 		p.adjourn()
 		jobs, tables := []Job{jobOf(risk), jobOf(risk, atA), jobOf(risk)}, make([]*result.Table, len(names))
