@@ -10,7 +10,6 @@ import (
 	"math"
 
 	"github.com/cryptgraph/cryptgraph/graph"
-	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/arith/work"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/owner/profile"
@@ -25,11 +24,11 @@ import (
 )
 
 // Encrypt returns the encrypted form of g. Time and memory grow with the square
-// of the number of vertices, whatever the number of edges. A graph that would
-// not fit in memory is refused before any work; see [Memory].
+// of the number of vertices, whatever the number of edges, unless it is [Sparse].
+// A graph that would not fit in memory is refused before any work; see [Memory].
 func (k *Key) Encrypt(ctx context.Context, g *graph.Graph, opts ...Option) (*Graph, error) {
 	s := apply(opts)
-	e, err := k.newEncryption(g, s)
+	e, err := k.newEncryption(ctx, g, s)
 	if err != nil {
 		return nil, err
 	}
@@ -59,10 +58,10 @@ type encryption struct {
 	session *secret.Session
 	pool    *work.Pool
 	hidden  *encrypted.Graph // without planes and keys at first
-	planes  []*plane
+	arrays  []array
 }
 
-func (k *Key) newEncryption(g *graph.Graph, s settings) (*encryption, error) {
+func (k *Key) newEncryption(ctx context.Context, g *graph.Graph, s settings) (*encryption, error) {
 	key := opaque.Open(k)
 	if key == nil {
 		return nil, errNoKey
@@ -74,12 +73,16 @@ func (k *Key) newEncryption(g *graph.Graph, s settings) (*encryption, error) {
 	if err := of.Validate(); err != nil {
 		return nil, err
 	}
-	if s.nameBytes > (cgraph.MaxRoster-1<<16-profile.DegreesBytes(of.Dims(), int(shape.NumPlanes)))/of.Vertices {
-		return nil, fmt.Errorf("the padded names may take %s in all: lower --name-bytes", host.Bytes(cgraph.MaxRoster))
+	if of.Sparse() && g.NumEdges() > of.MaxEdges {
+		return nil, fmt.Errorf("the graph has %d edges, more than the public bound of %d: raise --max-edges", g.NumEdges(), of.MaxEdges)
 	}
 	hidden := &encrypted.Graph{Header: barrier.Header{Packing: of.Pack(), KeyID: key.ID}, Has: of.All()}
+	if s.nameBytes > (cgraph.MaxRoster-1<<16-profile.DegreesBytes(of.Dims(), int(shape.NumPlanes))-profile.PlacesBytes(hidden.Packing))/of.Vertices {
+		return nil, fmt.Errorf("the padded names may take %s in all: lower --name-bytes", host.Bytes(cgraph.MaxRoster))
+	}
 	if s.only != nil {
-		hidden.Has.Products = s.only.Products
+		has := &hidden.Has
+		has.Products, has.EdgeList, has.ListWeights = has.Products && s.only.Products, has.EdgeList && s.only.EdgeList, has.ListWeights && s.only.ListWeights
 		for which, primes := range s.only.Primes {
 			hidden.Has.Primes[which] = min(hidden.Has.Primes[which], primes)
 		}
@@ -87,7 +90,7 @@ func (k *Key) newEncryption(g *graph.Graph, s settings) (*encryption, error) {
 	_, _ = rand.Read(hidden.GraphID[:]) // never fails
 
 	names := roster.Of(g)
-	if hidden.Has.Primes[shape.Weights] > 0 {
+	if hidden.Has.Weights() {
 		if err := checkWeights(g, of, names); err != nil {
 			return nil, err
 		}
@@ -97,14 +100,21 @@ func (k *Key) newEncryption(g *graph.Graph, s settings) (*encryption, error) {
 	if e.session, err = key.Session(hidden.Header, e.pool); err != nil {
 		return nil, err
 	}
-	e.planes = planesOf(g, hidden, s.progress)
-	degrees := make([]profile.Degrees, shape.NumPlanes)
-	for _, p := range e.planes {
+	planes, degrees := planesOf(g, hidden), make([]profile.Degrees, shape.NumPlanes)
+	for _, p := range planes {
 		var note accuracy.Estimate
-		note, degrees[p.which] = profile.MeasurePlane(of.Dims(), maps.Values(p.tiles))
-		hidden.Notes[p.which] = e.session.SealPlaneNote(note.Encoded(hidden.Geometry.Set))
+		if note, degrees[p.which] = profile.MeasurePlane(of.Dims(), maps.Values(p.tiles)); !of.Sparse() {
+			note = note.Encoded(hidden.Geometry.Set)
+		}
+		hidden.Notes[p.which] = e.session.SealPlaneNote(note)
 	}
-	hidden.Roster, err = e.session.SealRoster(names, s.nameBytes, degrees)
+	var places *profile.Places
+	if !of.Sparse() {
+		e.layDense(planes, s.progress)
+	} else if places, err = e.laySparse(ctx, g, s.progress); err != nil {
+		return nil, err
+	}
+	hidden.Roster, err = e.session.SealRoster(names, s.nameBytes, places, degrees)
 	return e, err
 }
 
@@ -146,9 +156,8 @@ func (e *encryption) makeKeys(ctx context.Context) (err error) {
 }
 
 func (e *encryption) toMemory(ctx context.Context) (err error) {
-	h := e.hidden
-	for _, p := range e.planes {
-		if h.Planes[p.which], err = e.session.EncryptMatrix(ctx, h.Dims(), h.Has.Primes[p.which], scheme.NewScale(h.Scales[p.which]), p.fill); err != nil {
+	for _, a := range e.arrays {
+		if e.hidden.Planes[a.Slot], err = a.encrypt(ctx); err != nil {
 			return err
 		}
 	}

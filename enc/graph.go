@@ -22,6 +22,9 @@ type Shape struct {
 	Members int
 	// LeastWeight is a weighted pool's public floor under weights other than 0.
 	LeastWeight float64
+	// MaxEdges is the public bound on the edges of a graph that is encrypted with the
+	// option [Sparse], and 0 for any other.
+	MaxEdges int
 }
 
 // ShapeOf returns the shape that g has when it is encrypted with these options.
@@ -55,5 +58,5 @@ type Needs opaque.Ref[shape.Needs]
 // Weights reports whether the program reads the weights.
 func (n Needs) Weights() bool {
 	inner := opaque.Open(&n)
-	return inner != nil && inner.Primes[shape.Weights] > 0
+	return inner != nil && inner.Weights()
 }

@@ -7,10 +7,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/cryptgraph/cryptgraph/graph"
-	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/cgraph"
 	"github.com/cryptgraph/cryptgraph/internal/system/atomicfile"
@@ -28,7 +26,10 @@ func (k *Key) EncryptFile(ctx context.Context, path string, g *graph.Graph, opts
 	if info, err := os.Stat(path); err == nil && info.Size() > 0 && !cgraph.Format.Matches(path) {
 		return fmt.Errorf("%s exists and is not an encrypted graph: choose another name, or remove it", path)
 	}
-	e, err := k.newEncryption(g, s)
+	if s.sparse {
+		return errors.New("a sparse graph cannot be stored: use Encrypt")
+	}
+	e, err := k.newEncryption(ctx, g, s)
 	if err != nil {
 		return err
 	}
@@ -43,9 +44,8 @@ func (k *Key) EncryptFile(ctx context.Context, path string, g *graph.Graph, opts
 	}
 	return atomicfile.Write(path, 0o666, func(w io.Writer) error {
 		return cgraph.Write(w, e.hidden, func(w io.Writer) error {
-			h := e.hidden
-			for _, p := range e.planes {
-				if err := e.session.EncryptMatrixTo(ctx, w, h.Dims(), h.Has.Primes[p.which], scheme.NewScale(h.Scales[p.which]), p.fill); err != nil {
+			for _, a := range e.arrays {
+				if err := a.encryptTo(ctx, w); err != nil {
 					return err
 				}
 			}
@@ -59,7 +59,11 @@ func (e *encryption) streamingBytes() int64 {
 	const process = 96 << 20 // code, tables, the plain graph and the collector's slack
 	h := e.hidden
 	keys, _ := h.Geometry.KeyBytes(h.Has.Products)
-	return process + keys + 2*int64(len(h.Roster)) + h.Geometry.EncryptBytes(h.Dims(), slices.Max(h.Has.Primes[:]))
+	var tiles int64
+	for _, a := range e.arrays {
+		tiles = max(tiles, h.Geometry.EncryptBytes(a.Dims, a.Primes))
+	}
+	return process + keys + 2*int64(len(h.Roster)+len(h.EdgeList)) + tiles
 }
 
 // OpenFile opens an encrypted graph that [Key.EncryptFile] wrote, and checks all

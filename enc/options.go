@@ -1,6 +1,8 @@
 package enc
 
 import (
+	"cmp"
+
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
@@ -12,6 +14,8 @@ type Option func(*settings)
 type settings struct {
 	maxWeight float64
 	precise   bool
+	sparse    bool
+	maxEdges  int
 	nameBytes int
 	workers   int
 	memory    int64
@@ -33,6 +37,9 @@ func (s settings) shapeOf(g *graph.Graph) shape.Shape {
 	if of.Kind.Weighted {
 		of.MaxWeight = s.maxWeight
 	}
+	if s.sparse {
+		of.MaxEdges = cmp.Or(s.maxEdges, shape.DefaultMaxEdges(g.NumEdges()))
+	}
 	return of
 }
 
@@ -45,6 +52,15 @@ func MaxWeight(bound float64) Option { return func(s *settings) { s.maxWeight = 
 // and deep formulas fewer round trips, for several times the time and memory. Any
 // key serves. The cloud sees the choice, and every run on the graph follows it.
 func Precise() Option { return func(s *settings) { s.precise = true } }
+
+// Sparse stores the edges and not the whole matrix, so that time and memory follow a
+// bound on their number, which the cloud learns. That is the next power of two, unless
+// [MaxEdges] sets it. Programs that need whole rows, as triangles do, are refused.
+func Sparse() Option { return func(s *settings) { s.sparse = true } }
+
+// MaxEdges is [Sparse] with a bound of one's own, or the default for 0. An undirected edge
+// counts once, and a pair of opposite arcs twice. A graph with more is refused.
+func MaxEdges(bound int) Option { return func(s *settings) { s.sparse, s.maxEdges = true, bound } }
 
 // NameBytes sets the room for a vertex's identifier and label, on average: 256
 // bytes by default. Names are padded to it, to hide their length.

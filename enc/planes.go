@@ -2,10 +2,13 @@ package enc
 
 import (
 	"cmp"
+	"context"
+	"io"
 	"slices"
-	"sync"
 
 	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
+	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/owner/profile"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/encrypted"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
@@ -16,34 +19,39 @@ type plane struct {
 	which  shape.Plane
 	side   int
 	tiles  map[corner][]profile.Entry
-	filled func()
 }
 
 type corner struct{ row, col int }
 
 // planesOf returns the planes that hidden is to have.
-func planesOf(g *graph.Graph, hidden *encrypted.Graph, progress func(done, total int)) []*plane {
-	var (
-		planes []*plane
-		mu     sync.Mutex
-		done   int
-	)
-	dims := hidden.Dims()
-	tiles := hidden.Geometry.Blocks(dims.Rows) * hidden.Geometry.Blocks(dims.Cols)
+func planesOf(g *graph.Graph, hidden *encrypted.Graph) (planes []*plane) {
 	for which, primes := range hidden.Has.Primes {
-		if primes == 0 {
-			continue
+		if primes > 0 {
+			planes = append(planes, newPlane(g, hidden.Packing, shape.Plane(which)))
 		}
-		p := newPlane(g, hidden.Packing, shape.Plane(which))
-		p.filled = func() {
-			mu.Lock()
-			defer mu.Unlock()
-			done++
-			progress(min(done, tiles*len(planes)), tiles*len(planes))
-		}
-		planes = append(planes, p)
 	}
 	return planes
+}
+
+// layDense makes an array of each plane.
+func (e *encryption) layDense(planes []*plane, progress func(done, total int)) {
+	h := e.hidden
+	filled := counter(len(planes)*h.Geometry.Blocks(h.Dims().Rows)*h.Geometry.Blocks(h.Dims().Cols), progress)
+	for i, a := range h.Arrays(h.Has) {
+		scale, fill := scheme.NewScale(h.Scales[a.Slot]), func(row0, col0 int, block []float64) {
+			planes[i].fill(row0, col0, block)
+			filled()
+		}
+		e.arrays = append(e.arrays, array{
+			Array: a,
+			encrypt: func(ctx context.Context) (*tile.Array, error) {
+				return e.session.EncryptMatrix(ctx, a.Dims, a.Primes, scale, fill)
+			},
+			encryptTo: func(ctx context.Context, w io.Writer) error {
+				return e.session.EncryptMatrixTo(ctx, w, a.Dims, a.Primes, scale, fill)
+			},
+		})
+	}
 }
 
 func newPlane(g *graph.Graph, packing shape.Packing, which shape.Plane) *plane {
@@ -77,5 +85,4 @@ func (p *plane) fill(row0, col0 int, block []float64) {
 	for _, e := range p.tiles[corner{row0, col0}] {
 		block[(int(e.Row)-row0)*p.side+int(e.Col)-col0] = e.Value
 	}
-	p.filled()
 }

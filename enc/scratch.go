@@ -8,7 +8,6 @@ import (
 	"os"
 	"sync"
 
-	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/system/host"
 )
@@ -18,8 +17,8 @@ import (
 func (e *encryption) toScratch(ctx context.Context, memory int64) error {
 	h := e.hidden
 	var total int64
-	for _, p := range e.planes {
-		total += h.Geometry.WireBytes(h.Dims(), h.Has.Primes[p.which], true)
+	for _, a := range e.arrays {
+		total += h.Geometry.WireBytes(a.Dims, a.Primes, true)
 	}
 	if err := host.CheckDisk(os.TempDir(), total); err != nil {
 		return fmt.Errorf("%w: set TMPDIR to a folder with room", err)
@@ -39,13 +38,13 @@ func (e *encryption) toScratch(ctx context.Context, memory int64) error {
 	})
 
 	var offset int64
-	for _, p := range e.planes {
-		primes := h.Has.Primes[p.which]
-		if err := e.session.EncryptMatrixTo(ctx, file, h.Dims(), primes, scheme.NewScale(h.Scales[p.which]), p.fill); err != nil {
+	for _, a := range e.arrays {
+		if err := a.encryptTo(ctx, file); err != nil {
 			return err
 		}
-		size := h.Geometry.WireBytes(h.Dims(), primes, true)
-		h.Planes[p.which] = tile.Open(io.NewSectionReader(file, offset, size), h.Geometry, h.Dims(), primes, memory/int64(len(e.planes)))
+		size := h.Geometry.WireBytes(a.Dims, a.Primes, true)
+		share := int64(float64(memory) * float64(size) / float64(total))
+		h.Planes[a.Slot] = tile.Open(io.NewSectionReader(file, offset, size), h.Geometry, a.Dims, a.Primes, share)
 		offset += size
 	}
 	return nil

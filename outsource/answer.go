@@ -22,7 +22,9 @@ type desk struct {
 
 var errMalformed = errors.New("the cloud sent a malformed request")
 
-func (d *desk) answer(ctx context.Context, r barrier.Request, found *profile.Findings) (answer barrier.Answer, err error) {
+// answer also leaves the answer's note in note, for later requests of the batch.
+func (d *desk) answer(ctx context.Context, r barrier.Request, note *profile.Note, found *profile.Findings) (answer barrier.Answer, err error) {
+	var result *profile.Numbers
 	switch {
 	case r.Op == barrier.NoNegativeWeights:
 		return answer, d.roster.NoNegativeWeights()
@@ -30,32 +32,30 @@ func (d *desk) answer(ctx context.Context, r barrier.Request, found *profile.Fin
 		return answer, barrier.ErrHalt
 	case r.Op == barrier.MayHalt:
 		return answer, nil
-	}
-
-	purpose := profile.ForOperation
-	if r.Op == barrier.Refresh {
-		purpose = profile.ForRefresh
-	}
-	operands := make([]*profile.Numbers, len(r.Operands))
-	for i, o := range r.Operands {
-		if operands[i], err = d.session.Read(ctx, d.run, o, purpose, found); err != nil {
-			return answer, err
-		}
-	}
-	if r.Op == barrier.Halt {
+	case r.Op == barrier.Halt:
+		operands, err := d.read(ctx, r, found)
 		for _, n := range operands { // all of them, so that the time does not say where
 			found.GoesOn = slices.Min(n.Values) != 1 || found.GoesOn
 		}
-		return barrier.Answer{Halt: !found.GoesOn}, nil
+		return barrier.Answer{Halt: !found.GoesOn}, err
+	case r.Op == barrier.Deal:
+		answer.Arrays, *note, err = d.session.Deal(ctx, d.run, r, found)
+		answer.Note = d.session.SealNote(*note)
+		return answer, err
+	case r.Op == barrier.Collect:
+		result, err = d.session.Collect(ctx, d.run, r, found)
+	default:
+		result, err = d.compute(ctx, r, found)
 	}
-	result, err := d.compute(r, operands, found)
-	if err != nil || len(r.Forms) == 0 {
+	if err != nil || len(r.Forms) == 0 && !d.run.Sparse() {
 		return answer, err
 	}
 
 	answer.Arrays = make([]*tile.Array, len(r.Forms))
 	err = d.session.Beside(ctx, func() error {
-		answer.Note = d.session.SealNote(d.run.Note(r, result))
+		if *note = d.run.Note(r, result); r.Keep || len(r.Forms) > 0 {
+			answer.Note = d.session.SealNote(*note)
+		}
 		return nil
 	}, func() (err error) {
 		for i := 0; i < len(r.Forms) && err == nil; i++ {
@@ -66,9 +66,28 @@ func (d *desk) answer(ctx context.Context, r barrier.Request, found *profile.Fin
 	return answer, err
 }
 
+func (d *desk) read(ctx context.Context, r barrier.Request, found *profile.Findings) ([]*profile.Numbers, error) {
+	operands := make([]*profile.Numbers, len(r.Operands))
+	for i, o := range r.Operands {
+		purpose := profile.ForOperation
+		if r.Op == barrier.Refresh {
+			purpose = profile.ForRefresh
+		} else if r.ReadsEdges() && i > 0 {
+			purpose = profile.ForMessages
+		}
+		var err error
+		if operands[i], err = d.session.Read(ctx, d.run, o, purpose, found); err != nil {
+			return nil, err
+		}
+	}
+	return operands, nil
+}
+
 // compute returns the plain result of a request.
-func (d *desk) compute(r barrier.Request, operands []*profile.Numbers, found *profile.Findings) (*profile.Numbers, error) {
-	switch {
+func (d *desk) compute(ctx context.Context, r barrier.Request, found *profile.Findings) (*profile.Numbers, error) {
+	switch operands, err := d.read(ctx, r, found); {
+	case err != nil:
+		return nil, err
 	case !d.session.ValidDims(r.Dims) || !wellFormed(r):
 		return nil, errMalformed
 	case r.Op == barrier.Refresh:
@@ -96,6 +115,10 @@ func wellFormed(r barrier.Request) bool {
 		return r.Op.Arity() > 0 && len(r.Operands) == r.Op.Arity() && sameSize(r.Operands)
 	case len(r.Operands)%2 != 1:
 		return false
+	case r.ReadsEdges(): // reading its matrices has checked them
+		return sameSize(r.Operands[:1])
+	case r.Op == barrier.Summed:
+		return false
 	}
 	for pair := range slices.Chunk(r.Operands[1:], 2) {
 		if pair[0].Dims != pair[1].Dims || pair[0].Dims.Cols != r.Dims.Rows {
@@ -115,18 +138,4 @@ func (d *desk) input(r barrier.Request) (*profile.Numbers, error) {
 	}
 	input := profile.Exact(xs[r.Offset:][:r.Dims.Rows])
 	return input, input.Hold(r.Claim)
-}
-
-// book adds a batch's findings to the run's sealed ledger.
-func (d *desk) book(sealed []byte, found []profile.Findings) ([]byte, error) {
-	ledger, err := d.session.OpenLedger(sealed)
-	if err != nil {
-		return nil, err
-	}
-	for _, f := range found {
-		if err := ledger.Add(f, d.run.Vertices); err != nil {
-			return nil, err
-		}
-	}
-	return d.session.SealLedger(ledger), nil
 }

@@ -3,10 +3,7 @@ package outsource
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/internal/arith/work"
@@ -110,30 +107,10 @@ func (o *owner) answer(ctx context.Context, batch *barrier.Batch) (*barrier.Repl
 		}
 	}
 
-	reply := &barrier.Reply{Answers: make([]barrier.Answer, len(batch.Requests))}
-	failures, found := make([]error, len(batch.Requests)), make([]profile.Findings, len(batch.Requests))
-	var group errgroup.Group
-	group.SetLimit(pool.Workers())
-	for i, r := range batch.Requests {
-		group.Go(func() error {
-			defer func() {
-				if recover() != nil { // what was thrown may quote a plaintext
-					failures[i] = fmt.Errorf("the owner failed in %v", r.Op)
-				}
-			}()
-			reply.Answers[i], failures[i] = d.answer(ctx, r, &found[i])
-			return nil
-		})
-	}
-	_ = group.Wait() // always nil
-	// The first failure in the batch is the cause of those after it.
-	for _, err := range failures {
-		if err != nil {
+	if slices.ContainsFunc(batch.Requests, barrier.Request.ReadsEdges) {
+		if d.run.Edges, err = session.OpenEdges(batch.EdgeList); err != nil {
 			return nil, err
 		}
 	}
-	if reply.Ledger, err = d.book(batch.Ledger, found); err != nil {
-		return nil, err
-	}
-	return reply, nil
+	return d.answerAll(ctx, batch, pool.Workers())
 }

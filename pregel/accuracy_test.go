@@ -272,7 +272,7 @@ func TestWeightedPageRankTakesAnyBoundOnWeights(t *testing.T) {
 func withoutDegrees(t *testing.T, g *graph.Graph) *enc.Graph {
 	hidden := hide(t, g)
 	inner := opaque.Open(hidden)
-	inner.Roster = must(must(opaque.Open(testKey()).Session(inner.Header, work.NewPool(1))).SealRoster(roster.Of(g), 256, nil))
+	inner.Roster = must(must(opaque.Open(testKey()).Session(inner.Header, work.NewPool(1))).SealRoster(roster.Of(g), 256, nil, nil))
 	return hidden
 }
 

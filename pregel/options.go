@@ -43,6 +43,9 @@ func Inputs(inputs ...outsource.Input) Option {
 // [enc.Precise] would. [Run] and [Estimate] go by the graph's shape alone.
 func Precise() Option { return func(c *launch.Config) { c.Precise = true } }
 
+// Sparse has [Simulate] refuse what a run on a graph encrypted with [enc.Sparse] would.
+func Sparse() Option { return func(c *launch.Config) { c.Sparse = true } }
+
 // Observe has [Run] call report after each superstep, on the caller's goroutine.
 func Observe(report func(Step)) Option {
 	return func(c *launch.Config) {

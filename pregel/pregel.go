@@ -57,7 +57,9 @@ func Simulate(ctx context.Context, g *graph.Graph, program vertex.Program, opts 
 		return nil, errors.New("no graph was given")
 	}
 	of, config := simulate.ShapeOf(g), apply(opts)
-	of.Precise = config.Precise
+	if of.Precise = config.Precise; config.Sparse {
+		of.MaxEdges = shape.DefaultMaxEdges(g.NumEdges())
+	}
 	recorder, err := newRecorder(of, program, config)
 	if err != nil {
 		return nil, err

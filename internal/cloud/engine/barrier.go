@@ -25,18 +25,21 @@ func (r *run) note(id int, detailed bool) barrier.Note {
 	}
 }
 
-// operands fills reads with their ciphertexts and notes.
-func (r *run) operands(reads []plan.Read) ([]barrier.Operand, error) {
+// operands fills reads with their ciphertexts and notes. Those that the batch itself
+// will give are in earlier, with the number of their request.
+func (r *run) operands(reads []plan.Read, earlier map[int]int) ([]barrier.Operand, error) {
 	var operands []barrier.Operand
 	for _, read := range reads {
 		o := read.Operand
-		if o.Plain == nil {
+		if o.Plain == nil && !o.IsFormula() {
 			if o.Array = r.array(read.Register); o.Array == nil {
 				return nil, ErrResume
 			}
 		}
 		for _, id := range read.NoteIDs {
-			o.Notes = append(o.Notes, r.note(id, o.Detailed()))
+			note := r.note(id, o.Detailed())
+			note.Earlier = earlier[id]
+			o.Notes = append(o.Notes, note)
 		}
 		operands = append(operands, o)
 	}
@@ -49,12 +52,16 @@ func (r *run) barrier(ctx context.Context, stage plan.Stage) (err error) {
 		return nil
 	}
 	batch := &barrier.Batch{Header: r.graph.Header, Superstep: stage.Superstep, Roster: r.graph.Roster, Ledger: r.state.Notes[ledgerKey], Pool: r.pool, Plan: r.planned}
+	earlier := map[int]int{}
 	for _, ask := range stage.Asks {
 		request := ask.Request
-		if request.Operands, err = r.operands(ask.Reads); err != nil {
+		if request.Operands, err = r.operands(ask.Reads, earlier); err != nil {
 			return err
 		}
-		batch.Requests = append(batch.Requests, request)
+		if batch.Requests = append(batch.Requests, request); request.ReadsEdges() {
+			batch.EdgeList = r.graph.EdgeList
+		}
+		earlier[ask.NoteID] = len(batch.Requests)
 	}
 	start := time.Now()
 	reply, err := r.owner(ctx, batch)
@@ -90,6 +97,8 @@ func (r *run) store(asks []plan.Ask, reply *barrier.Reply) error {
 				return mismatch
 			}
 			r.state.Registers[ask.Outs[k]] = a
+		}
+		if len(ask.Forms) > 0 || ask.Keep {
 			r.state.Notes[ask.NoteID], r.state.Notes[detailKeys+ask.NoteID] = answer.Note.Summary, answer.Note.Detail
 		}
 		r.state.Halt = r.state.Halt || ask.Op == barrier.Halt && answer.Halt
@@ -101,7 +110,7 @@ func (r *run) store(asks []plan.Ask, reply *barrier.Reply) error {
 func (r *run) result(seg *plan.Segment, warnings []string) (*encrypted.Result, error) {
 	var failure error
 	operands := func(reads []plan.Read) []barrier.Operand {
-		all, err := r.operands(reads)
+		all, err := r.operands(reads, nil)
 		failure = errors.Join(failure, err)
 		return all
 	}

@@ -14,7 +14,7 @@ import (
 
 // array returns what a register holds, or nil.
 func (r *run) array(id plan.Register) *tile.Array {
-	if int(id) < len(r.graph.Planes) {
+	if id.Stored() {
 		return r.graph.Planes[id]
 	}
 	return r.state.Registers[id]
@@ -124,6 +124,8 @@ func (r *run) execute(ctx context.Context, in plan.Instr, operands [3]*tile.Arra
 		return m.Broadcast(ctx, in.Primes, a, in.Layout, in.Dims)
 	case plan.ColSums:
 		return m.ColSums(ctx, in.Primes, a, b)
+	case plan.Relay:
+		return m.Relay(ctx, in.Stages(r.graph.Planes), b, in.Way)
 	case plan.RowSums:
 		return m.RowSums(ctx, in.Primes, a, b)
 	default:

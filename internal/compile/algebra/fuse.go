@@ -7,8 +7,13 @@ import (
 )
 
 // maxTerms is the most matrix-vector products that one sum is split into.
-// Beyond it, building the matrix is cheaper.
-const maxTerms = 8
+// Beyond it, building the matrix is cheaper, but a sparse graph cannot build one.
+func (l *Lowering) maxTerms() int {
+	if l.shape.Sparse() {
+		return 64
+	}
+	return 8
+}
 
 // A term is the matrix factor · row[i] · col[j] · core[i][j], where nil stands
 // for all ones. Summing it needs no matrix but the core.
@@ -76,7 +81,7 @@ func (l *Lowering) expand(m *Node) []term {
 			}
 		}
 	}
-	if len(terms) == 0 || len(terms) > maxTerms {
+	if len(terms) == 0 || len(terms) > l.maxTerms() {
 		terms = []term{{factor: 1, core: m}}
 	}
 	m.terms = terms

@@ -96,6 +96,8 @@ func stageBytes(g tile.Geometry, stage plan.Stage) int64 {
 		case plan.Product, plan.ProductSums:
 			side := max(in.Operand.Rows, in.Dims.Cols)
 			scratch = max(scratch, g.ScratchBytes(tile.Dims{Rows: side, Cols: in.Operand.Cols}, in.Primes, true))
+		case plan.Relay:
+			scratch = max(scratch, g.RelayScratchBytes(in.Way))
 		default:
 		}
 	}

@@ -14,7 +14,7 @@ func (p *Placer) settle(carried []*node) {
 	for _, n := range carried {
 		// An unbounded result of the owner gets its range when it is read.
 		if n.Dims.Cols == 0 && n.Kind != algebra.Public && len(n.forms) == 0 && !math.IsInf(n.Bound(), 0) {
-			p.loose(n, p.toRead(n))
+			p.storage.settle(n)
 		}
 	}
 }
@@ -40,7 +40,9 @@ func (p *Placer) keep(carried []*node) {
 			n.forms = nil
 		}
 		for _, c := range n.forms {
-			p.out.KeptRegisters[c.reg.ID] = true
+			if c.reg != nil {
+				p.out.KeptRegisters[c.reg.ID] = true
+			}
 			_, notes := c.past.history(false)
 			for _, id := range notes {
 				p.out.KeptNotes[id] = true

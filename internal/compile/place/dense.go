@@ -14,8 +14,14 @@ import (
 )
 
 // dense stores every entry of a plane, in tiles. docs/packing.md has the layout.
+// The cloud keeps each value as a ciphertext, and computes on that.
 type dense struct{ *Placer }
 
+func (p dense) read(n *node) (plan.Read, []*schedule.Register) { return p.holder.read(n) }
+func (p dense) check(n *node)                                  { p.holder.check(n) }
+func (p dense) settle(n *node)                                 { p.loose(n, p.toRead(n)) }
+
+// stored returns a Plane node as it is kept.
 func (p dense) stored(n *node) *cipher {
 	scale := scheme.NewScale(p.packing.Scales[n.Plane])
 	return &cipher{

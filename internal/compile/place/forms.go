@@ -176,7 +176,7 @@ func (p *Placer) compute(n *node, w want) *cipher {
 	var c *cipher
 	switch n.Kind {
 	case algebra.Plane:
-		c = p.storage.stored(n)
+		c = dense{p}.stored(n)
 	case algebra.Scale:
 		c = through(n, w, p.loose)
 	case algebra.Add:
@@ -186,11 +186,11 @@ func (p *Placer) compute(n *node, w want) *cipher {
 	case algebra.Total:
 		c = p.aggregate(n, w)
 	case algebra.Dot:
-		c = p.storage.sums(n, w)
+		c = dense{p}.sums(n, w)
 	case algebra.Product:
-		c = p.storage.product(n)
+		c = dense{p}.product(n)
 	default:
-		c = p.storage.triangles(n)
+		c = dense{p}.triangles(n)
 	}
 	c.past = c.past.within(n.Span)
 	return c

@@ -14,7 +14,7 @@ func (p *Placer) leastBits(n *node) float64 {
 		n = n.args[0]
 	}
 	if n.Kind == algebra.Plane {
-		return p.storage.stored(n).bits()
+		return dense{p}.stored(n).bits()
 	}
 	if !n.flexible() && len(n.forms) > 0 && n.forms[0].Primes >= p.productPrimes {
 		return n.forms[0].bits()

@@ -18,14 +18,15 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
 )
 
-// A storage is a way of keeping the graph's planes, and of computing with them.
+// A storage is a way of keeping the graph's planes. It decides how a node is
+// computed, and so how it comes before whoever holds the key.
 type storage interface {
-	// stored returns a Plane node as it is kept.
-	stored(n *node) *cipher
-	// These emit the instructions of a Dot, a Product and a Closed node, or refuse it.
-	sums(n *node, w want) *cipher
-	product(n *node) *cipher
-	triangles(n *node) *cipher
+	// read prepares n for the key holder, and returns its register, if it has one.
+	read(n *node) (plan.Read, []*schedule.Register)
+	// check holds n to its promise, unless that is done anyway.
+	check(n *node)
+	// settle computes n now.
+	settle(n *node)
 }
 
 // A keyHolder does what the cloud cannot.
@@ -36,9 +37,8 @@ type keyHolder interface {
 	encrypt(n *node, form barrier.Form) *cipher
 	// offer makes n flexible, if that takes no round trip that it would not take anyway.
 	offer(n *node) bool
-	// check holds n to its promise, unless that is done anyway.
+	// check and read are those of a storage, for a node that is a ciphertext.
 	check(n *node)
-	// read prepares n for decryption, and returns its register, if it has one.
 	read(n *node) (plan.Read, []*schedule.Register)
 	// request books a request, as yet without forms.
 	request(r barrier.Request, step int, operands ...*node) *schedule.Task
@@ -103,6 +103,7 @@ type Placer struct {
 	nodes            map[*algebra.Node]*node
 	lines            map[record.Site]string
 	askedFor         map[barrier.Op]bool
+	writers          map[int]*schedule.Task // of the notes of the segment in hand
 	needs            shape.Needs
 	registers, notes int
 	out              *schedule.Work // of the segment in hand
@@ -119,6 +120,9 @@ func New(packing shape.Packing) *Placer {
 		registers: int(shape.NumPlanes), notes: int(shape.NumPlanes),
 	}
 	p.storage, p.holder = dense{p}, singleOwner{p}
+	if packing.Sparse() {
+		p.storage = sparse{p}
+	}
 	if packing.Pooled() {
 		p.budget, p.noise, p.holder = poolBudget, poolNoise(parameters.Noise(), packing.Members), newPool(p)
 	}
@@ -135,7 +139,7 @@ func (p *Placer) Place(seg *algebra.Segment) *schedule.Work {
 	for _, n := range promises {
 		n.checked = false
 	}
-	p.results = 0
+	p.results, p.writers = 0, map[int]*schedule.Task{}
 	for _, c := range seg.Columns {
 		p.results += len(p.wrap(c.Values))
 	}
@@ -151,7 +155,7 @@ func (p *Placer) Place(seg *algebra.Segment) *schedule.Work {
 		p.settle(carried)
 	}
 	for _, n := range promises {
-		p.holder.check(n)
+		p.storage.check(n)
 	}
 	p.keep(carried)
 	return p.out
@@ -188,7 +192,7 @@ func (p *Placer) askOnce(op barrier.Op, site record.Site) {
 func (p *Placer) result(seg *algebra.Segment) {
 	reads := func(parts []*algebra.Node) (all []plan.Read) {
 		for _, part := range p.wrap(parts) {
-			read, registers := p.holder.read(part)
+			read, registers := p.storage.read(part)
 			// The owner sees a result only if the run ends here.
 			part.checked = part.checked || seg.Final
 			all, p.out.Result = append(all, read), append(p.out.Result, registers...)
@@ -222,6 +226,11 @@ func (p *Placer) use(r *schedule.Register, primes int) {
 
 // emit books the instruction that computes c, a form of n, and returns c.
 func (p *Placer) emit(n *node, c *cipher, instr plan.Instr, operands ...*cipher) *cipher {
+	return p.emitOf(n, c.Stored(n.Dims), c, instr, operands...)
+}
+
+// emitOf is emit for a result that is stored with the size d.
+func (p *Placer) emitOf(n *node, d tile.Dims, c *cipher, instr plan.Instr, operands ...*cipher) *cipher {
 	t := &schedule.Task{Instr: &instr, Step: n.Step}
 	for _, o := range operands {
 		p.use(o.reg, instr.Primes)
@@ -230,7 +239,7 @@ func (p *Placer) emit(n *node, c *cipher, instr plan.Instr, operands ...*cipher)
 	if len(operands) > 0 {
 		instr.Operand = operands[0].reg.Dims
 	}
-	instr.Dims, instr.Site = c.Stored(n.Dims), p.line(n.Site)
+	instr.Dims, instr.Site = d, p.line(n.Site)
 	c.reg = p.newRegister(t, instr.Dims, c.Primes, false)
 	instr.Out = c.reg.ID
 	p.out.Tasks = append(p.out.Tasks, t)

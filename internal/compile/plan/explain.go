@@ -91,7 +91,7 @@ func (s Stage) explain(p shape.Packing) string {
 var opcodeWords = [...]string{
 	Public: "encode public numbers", Combine: "add", Rescale: "rescale", Mul: "multiply", Total: "sum over all vertices",
 	Broadcast: "spread over a row", ColSums: "sum down the columns", RowSums: "sum along the rows",
-	Product: "multiply two matrices (n³)", ProductSums: "sum paths of two arcs (n³)",
+	Product: "multiply two matrices (n³)", ProductSums: "sum paths of two arcs (n³)", Relay: "sum along the stored",
 }
 
 func (in Instr) explain() string {
@@ -99,6 +99,8 @@ func (in Instr) explain() string {
 	switch {
 	case in.Op == Combine && len(in.In) == 1:
 		words = "raise the scale"
+	case in.Op == Relay:
+		words += " " + shape.Plane(in.In[0]).String()
 	case in.Op == ColSums || in.Op == RowSums:
 		if words += " of a computed matrix"; in.In[0].Stored() {
 			words = fmt.Sprintf("%s of the %v", opcodeWords[in.Op], shape.Plane(in.In[0]))
@@ -123,6 +125,14 @@ func primes(n int) string {
 func (a Ask) explain(masked bool) string {
 	words := "compute " + a.Op.String()
 	switch {
+	case a.Op == barrier.Deal:
+		return "put a vector in its places"
+	case a.Op == barrier.Collect:
+		return "add up each vertex's places"
+	case a.Op.Combines() && a.Reads[1].IsFormula():
+		return words + ": reads the list of edges"
+	case a.Op == barrier.Refresh && a.Reads[0].IsFormula() && a.Claim.Basis != barrier.Stated:
+		return "work out a formula, and keep it"
 	case a.Op == barrier.Refresh && len(a.Forms) == 0:
 		return "check the promise of " + a.Claim.Promise
 	case a.Op == barrier.Refresh && masked:

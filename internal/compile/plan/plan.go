@@ -3,6 +3,7 @@
 package plan
 
 import (
+	"github.com/cryptgraph/cryptgraph/internal/arith/mesh"
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
@@ -27,6 +28,7 @@ const (
 	RowSums
 	Product
 	ProductSums
+	Relay
 )
 
 // An Instr is one operation of the cloud.
@@ -47,6 +49,10 @@ type Instr struct {
 	Operand tile.Dims
 	// Symmetric is the promise of tile.Machine.Symmetric, for ProductSums.
 	Symmetric bool
+	// Way is that of a Relay, whose operands are a plane and a hand. ByReceiver has it
+	// take the copy of the weights that is scaled for each receiver.
+	Way        mesh.Way
+	ByReceiver bool
 	// Site is the line of the program that it computes.
 	Site string
 }

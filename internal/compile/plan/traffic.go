@@ -18,6 +18,7 @@ func (t *Traffic) Add(u Traffic) {
 
 // Traffic returns the size of the stage's batch.
 func (s Stage) Traffic(p shape.Packing) (t Traffic) {
+	edges := false
 	for _, ask := range s.Asks {
 		request := ask.Request
 		for _, read := range ask.Reads {
@@ -27,14 +28,17 @@ func (s Stage) Traffic(p shape.Packing) (t Traffic) {
 		for _, form := range ask.Forms {
 			t.BytesFromOwner += p.Geometry.WireBytes(form.Stored(ask.Dims), form.Primes, true)
 		}
-		t.Numbers += request.Numbers()
+		t.Numbers, edges = t.Numbers+request.Numbers(), edges || request.ReadsEdges()
+	}
+	if edges {
+		t.BytesToOwner += int64(p.EdgeListBytes())
 	}
 	return t
 }
 
 func (r Read) traffic(p shape.Packing) Traffic {
 	switch {
-	case r.Plain != nil:
+	case r.Plain != nil, r.IsFormula():
 		return Traffic{}
 	case !p.Pooled():
 		return Traffic{BytesToOwner: p.Geometry.WireBytes(r.Stored(r.Dims), r.Primes, r.Seeded)}

@@ -27,6 +27,8 @@ type Task struct {
 	Instr *plan.Instr
 	Ask   *plan.Ask
 	In    []*Register
+	// After are the requests whose notes a request reads. It may be in their batch.
+	After []*Task
 	Step  int
 
 	stage int
@@ -101,6 +103,9 @@ func (w *Work) assignStages() []plan.Stage {
 				t.Step = max(t.Step, r.Maker.Step)
 			}
 		}
+		for _, earlier := range t.After {
+			t.Step = max(t.Step, earlier.Step)
+		}
 		bySuperstep[t.Step-first] = append(bySuperstep[t.Step-first], t)
 	}
 	var stages []plan.Stage
@@ -117,6 +122,9 @@ func (w *Work) assignStages() []plan.Stage {
 				} else if r.Maker != nil && !r.Maker.floats() {
 					t.stage = max(t.stage, r.Maker.stage)
 				}
+			}
+			for _, earlier := range t.After {
+				t.stage = max(t.stage, earlier.stage)
 			}
 			for len(stages) <= t.stage {
 				stages = append(stages, plan.Stage{Superstep: first + i})
@@ -175,6 +183,12 @@ func (s *Scheduler) freeNotes(seg *plan.Segment, kept map[int]bool) {
 	}
 	for _, c := range seg.Checks {
 		mark(&seg.Free, c.Failures)
+	}
+	for i := range seg.Stages {
+		stage := &seg.Stages[i]
+		for k, ask := range stage.Asks { // a note that serves its own batch alone need not travel
+			stage.Asks[k].Keep = ask.Keep && (kept[ask.NoteID] || last[ask.NoteID] != &stage.Free)
+		}
 	}
 	s.notes = slices.DeleteFunc(s.notes, func(id int) bool {
 		if until := cmp.Or(last[id], &seg.Free); !kept[id] {

@@ -22,8 +22,8 @@ type Config struct {
 	MaxSupersteps int
 	// Inputs are for a simulation. An owner has its own.
 	Inputs []roster.Input
-	// Precise is for a simulation too. An encrypted graph has its own.
-	Precise bool
+	// Precise and Sparse are for a simulation too. An encrypted graph has its own.
+	Precise, Sparse bool
 	// Census is for a server's metrics. It counts the workers behind Hire.
 	Census func(context.Context) (int, error)
 }

@@ -7,10 +7,6 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
 )
 
-// maxFollowed bounds the steps of a history that is followed for each vertex,
-// and so the memory that a request can take. Plans stay well below it.
-const maxFollowed = 4000
-
 // A follower replays a history for each vertex.
 type follower struct {
 	*Context
@@ -28,7 +24,7 @@ type follower struct {
 // follow returns the form of the last step, a vector of n entries.
 func (w *follower) follow(n int) (*form, error) {
 	last := len(w.history) - 1
-	if last >= maxFollowed {
+	if last >= accuracy.MaxFollowed {
 		return estimated(w.estimates[last]), nil
 	}
 	w.forms, w.sizes = make([]*form, last+1), make([]int, last+1)
@@ -91,6 +87,8 @@ func (w *follower) step(s accuracy.Step, i int) (f *form, size int, err error) {
 	case accuracy.Dot:
 		f, err = w.dot(s, i)
 		return f, s.Sum.To, err
+	case accuracy.Listed, accuracy.AtTails, accuracy.AtHeads:
+		return w.along(s)
 	default:
 	}
 	a := w.forms[s.A]
@@ -105,6 +103,8 @@ func (w *follower) step(s accuracy.Step, i int) (f *form, size int, err error) {
 		changed.noise = tabulate(len(a.noise), func(i int) float64 { return hypot(a.noise[i], s.X) })
 	case accuracy.Skewed:
 		changed.sharing(skew(s.X))
+	case accuracy.Rounded:
+		changed.own = a.own.plusAbs(a.base, vec{accuracy.Rounding})
 	default: // Within may be the very promise that is being checked
 	}
 	return &changed, w.sizes[s.A], nil
@@ -150,7 +150,11 @@ func (w *follower) dot(s accuracy.Step, i int) (*form, error) {
 		return nil, err
 	}
 	if s.Sum.Over == accuracy.Everyone {
-		return total(x, s.Sum.From, s.X), nil
+		f := total(x, s.Sum.From, s.X)
+		if w.Sparse() && !x.hides() { // the owner's total is the value, with no noise to cover its rounding
+			f.base = vec{x.base.exactTotal(s.Sum.From)}
+		}
+		return f, nil
 	}
 	m, err := w.matrix(w.estimates[s.A].Estimate, s.Sum)
 	if err != nil {

@@ -24,6 +24,7 @@ const (
 	bitsDetail      = 1 + iota // a byte for each vertex
 	wholeDetail                // a float64 for each vertex
 	fractionsDetail            // a detailHeader, a float64 for each vertex, own, and each term
+	dealDetail                 // a dealt for each hand
 )
 
 type detailHeader struct {
@@ -44,6 +45,9 @@ type termHeader struct {
 // Note returns the note of n, the answer to r.
 func (c *Context) Note(r barrier.Request, n *Numbers) Note {
 	note := Note{Summary: n.summary(r.Dims.Cols, r.Claim.Lo, r.Claim.Hi, c.Geometry.Set)}
+	if c.Sparse() { // the values are not encoded
+		note.Summary.Noise = 0
+	}
 	switch {
 	case c.Coarse || r.Dims.Cols > 0:
 	case r.Claim.IsBit():

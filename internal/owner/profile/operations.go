@@ -30,7 +30,11 @@ func (c *Context) Apply(r barrier.Request, operands []*Numbers, mayHalt bool, fo
 	case barrier.Round:
 		result = round(r, a, found)
 	default:
-		result = combine(r, operands)
+		if r.ReadsEdges() {
+			result, err = c.combineEdges(r, operands)
+		} else {
+			result = combine(r, operands)
+		}
 	}
 	if err != nil {
 		return nil, err

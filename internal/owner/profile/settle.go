@@ -21,6 +21,9 @@ type Context struct {
 	Degrees []Degrees
 	// Coarse is set if the cloud is a server of the first release.
 	Coarse bool
+	// Places are those of a sparse graph, and Edges its list, if the batch in hand has it.
+	Places *Places
+	Edges  *EdgeList
 }
 
 // A Purpose is what a decryption is for.
@@ -31,6 +34,8 @@ const (
 	ForResult  Purpose = iota
 	ForRefresh         // the values go back to the cloud as they are
 	ForOperation
+	ForDeal     // a formula that goes into a sparse graph's product
+	ForMessages // one that is a combiner's matrix
 )
 
 // A Decryption is an operand on its way to being numbers.
@@ -77,13 +82,16 @@ func (c *Context) Settle(d Decryption, w *Forecast, found *Findings) (*Numbers, 
 	bulk, f := w.bulk, w.form
 	largest := max(bulk.Max()+sigmas*bulk.Noise, vec(d.Values).largest())
 	crosstalk := accuracy.Crosstalk(c.Geometry.Set)*largest + 0x1p-200*d.Modulus // decoding keeps no more bits
+	if d.IsFormula() {
+		crosstalk = tiny // a 0 is known by being within its noise
+	}
 	if f == nil {
 		if bulk.Noise = max(bulk.Noise, crosstalk); !d.Claim.Whole {
 			bulk.Noise = max(bulk.Noise, accuracy.Rounding*largest)
 		}
 		return c.settleBulk(d, bulk)
 	}
-	if !c.Coarse && d.Claim.Basis != barrier.Derived && !c.cannotWrap(d, f) {
+	if !c.Coarse && !d.IsFormula() && d.Claim.Basis != barrier.Derived && !c.cannotWrap(d, f) {
 		if !w.lacksWeights {
 			return nil, fmt.Errorf("%s: %sa value may be so far outside the range that Within promised that it looks inside: widen the range%s",
 				d.Claim.Promise, during(d.Claim.Superstep), c.orAgain())

@@ -1,5 +1,7 @@
 package profile
 
+import "math/bits"
+
 // sortKeys sorts by the bits of each key from first up to end, with a radix
 // sort, whose steps do not depend on the keys. It returns keys or spare, which
 // is as long, and leaves the other in no order.
@@ -20,4 +22,28 @@ func sortKeys(keys, spare []uint64, first, end int) []uint64 {
 		keys, spare = spare, keys
 	}
 	return keys
+}
+
+// sortBlindly sorts with Batcher's merge exchange, a network of comparisons. Unlike
+// a radix sort's, its reads and writes are in the same places for any keys, which
+// matters once those do not fit in a cache.
+func sortBlindly(keys []uint64) {
+	n := len(keys)
+	top := 1 << bits.Len(uint(max(n, 2)-1)) / 2
+	for p := top; p > 0; p /= 2 {
+		for q, from, apart := top, 0, p; ; q, from, apart = q/2, p, q-p {
+			for start := from; start < n-apart; start += 2 * p {
+				low := keys[start:min(start+p, n-apart)]
+				high := keys[start+apart:][:len(low)]
+				for i, a := range low {
+					b := high[i]
+					swap := (a ^ b) & uint64(int64(b-a)>>63) // keys are below 2^63
+					low[i], high[i] = a^swap, b^swap
+				}
+			}
+			if q == p {
+				break
+			}
+		}
+	}
 }

@@ -66,6 +66,9 @@ func (k *Key) EvaluationKeys(ctx context.Context, pool *work.Pool, g tile.Geomet
 type Session struct {
 	*tile.Cipher
 	barrier.Header
+	// Earlier has the notes that the requests of the batch in hand have given so far.
+	Earlier []profile.Note
+
 	key  *Key
 	pool *work.Pool
 }
@@ -100,15 +103,16 @@ const rosterPurpose = "list of vertices"
 const rosterSlack = 4096
 
 // SealRoster hides the vertex names, and their length: the result has
-// nameBytes for each vertex, whatever the names are. The degrees follow them.
-func (s *Session) SealRoster(r *roster.Roster, nameBytes int, degrees []profile.Degrees) ([]byte, error) {
+// nameBytes for each vertex, whatever the names are. The places of a sparse graph
+// follow them, and then the degrees.
+func (s *Session) SealRoster(r *roster.Roster, nameBytes int, places *profile.Places, degrees []profile.Degrees) ([]byte, error) {
 	plain, padded := r.Encode(), make([]byte, rosterSlack+nameBytes*len(r.IDs))
 	if len(plain) > len(padded) {
 		return nil, fmt.Errorf("identifiers and labels take %d bytes a vertex, and are padded to %d to hide their length: raise --name-bytes",
 			len(plain)/len(r.IDs)+1, nameBytes)
 	}
 	copy(padded, plain)
-	return s.seal(rosterPurpose, profile.AppendDegrees(padded, s.Dims(), degrees)), nil
+	return s.seal(rosterPurpose, profile.AppendDegrees(places.Append(padded), s.Dims(), degrees)), nil
 }
 
 // OpenRoster undoes SealRoster.

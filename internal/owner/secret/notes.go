@@ -26,8 +26,19 @@ func (s *Session) SealNote(n profile.Note) barrier.Note {
 	return sealed
 }
 
+func (s *Session) openNotes(sealed []barrier.Note) (notes []profile.Note, err error) {
+	notes = make([]profile.Note, len(sealed))
+	for i := 0; i < len(notes) && err == nil; i++ {
+		notes[i], err = s.openNote(sealed[i])
+	}
+	return notes, err
+}
+
 // openNote opens a note of either kind.
 func (s *Session) openNote(sealed barrier.Note) (n profile.Note, err error) {
+	if 0 < sealed.Earlier && sealed.Earlier <= len(s.Earlier) {
+		return s.Earlier[sealed.Earlier-1], nil
+	}
 	plain, err := s.open("note", sealed.Summary)
 	if err == nil && len(plain) == binary.Size(n.Summary.Estimate) {
 		_, err = binary.Decode(plain, binary.LittleEndian, &n.Summary.Estimate)
@@ -55,10 +66,11 @@ func (s *Session) OpenLedger(sealed []byte) (l profile.Ledger, err error) {
 	return l, err
 }
 
-// knownDegrees are the degrees of one graph.
+// knownDegrees are the degrees and places of one graph.
 type knownDegrees struct {
 	graph   barrier.Header
 	degrees []profile.Degrees
+	places  *profile.Places
 }
 
 // Context returns what the owner knows of a run on the graph that has these
@@ -70,8 +82,9 @@ func (s *Session) Context(names []byte, coarse bool) (*profile.Context, error) {
 		if err != nil {
 			return nil, err
 		}
-		known = &knownDegrees{s.Header, profile.TrailingDegrees(plain, s.Dims(), len(s.Scales))}
+		before := plain[:max(0, len(plain)-profile.DegreesBytes(s.Dims(), len(s.Scales)))]
+		known = &knownDegrees{s.Header, profile.TrailingDegrees(plain, s.Dims(), len(s.Scales)), profile.TrailingPlaces(before, s.Packing)}
 		s.key.degrees.Store(known)
 	}
-	return &profile.Context{Packing: s.Packing, Degrees: known.degrees, Coarse: coarse}, nil
+	return &profile.Context{Packing: s.Packing, Degrees: known.degrees, Places: known.places, Coarse: coarse}, nil
 }

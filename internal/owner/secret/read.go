@@ -19,25 +19,32 @@ func (s *Session) ValidDims(d tile.Dims) bool {
 	return d.Rows >= 1 && d.Rows <= s.Vertices && d.Cols >= 0 && d.Cols <= s.Vertices
 }
 
-// Read decrypts an operand, holds it to its claim and removes the noise that
+// Read decrypts an operand, or works out its formula, holds it to its claim and removes the noise that
 // it can. No error quotes a value.
 func (s *Session) Read(ctx context.Context, run *profile.Context, o barrier.Operand, purpose profile.Purpose, found *profile.Findings) (*profile.Numbers, error) {
-	if !s.ValidDims(o.Dims) {
-		return nil, errMalformed
+	fits := s.ValidDims(o.Dims)
+	if purpose == profile.ForMessages {
+		fits = o.IsFormula() && o.Dims == tile.Dims{Rows: s.ListEntries()}
 	}
-	if o.Plain != nil {
+	switch {
+	case !fits:
+		return nil, errMalformed
+	case o.Plain != nil:
 		return plain(o)
-	}
-	if o.Array == nil || o.Array.Dims() != o.Stored(o.Dims) {
+	case o.IsFormula():
+		notes, err := s.openNotes(o.Notes)
+		if err != nil {
+			return nil, err
+		}
+		return run.Evaluate(o, notes, purpose, found)
+	case s.Sparse() || o.Array == nil || o.Array.Dims() != o.Stored(o.Dims):
 		return nil, errMalformed
 	}
-	d := profile.Decryption{Operand: o, Notes: make([]profile.Note, len(o.Notes)), Purpose: purpose, Modulus: 1 / math.Abs(o.Scale.Float())}
+	d := profile.Decryption{Operand: o, Purpose: purpose, Modulus: 1 / math.Abs(o.Scale.Float())}
 	var forecast *profile.Forecast
 	err := s.Beside(ctx, func() (err error) {
-		for i, sealed := range o.Notes {
-			if d.Notes[i], err = s.openNote(sealed); err != nil {
-				return err
-			}
+		if d.Notes, err = s.openNotes(o.Notes); err != nil {
+			return err
 		}
 		forecast, err = run.Foresee(o, d.Notes)
 		return err

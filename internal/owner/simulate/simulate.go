@@ -64,7 +64,7 @@ func RunNamed(ctx context.Context, g *graph.Graph, names *roster.Roster, of shap
 		if _, err := planner.Plan(ctx, segments); err != nil {
 			return nil, err
 		}
-		if planner.Needs().Primes[shape.Weights] > 0 {
+		if planner.Needs().Weights() {
 			if err := cmp.Or(g.CheckWeights(), s.roster.CheckLargest(g)); err != nil {
 				return nil, err
 			}

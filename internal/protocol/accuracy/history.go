@@ -21,6 +21,30 @@ const (
 	Within             // A, known to lie between X and Y
 )
 
+// The kinds that only a sparse graph's formulas have.
+const (
+	Rounded Kind = iota + Within + 1 // A, rounded to a float64
+	AtTails                          // the vector A at the tail of each entry in the list of edges
+	AtHeads                          // the same at its head
+	Listed                           // the column X of that list
+)
+
+// A Column is one of the list of a sparse graph's edges. All are 0 in its padding.
+type Column uint8
+
+// The columns.
+const (
+	IsEdge     Column = iota
+	OneWay            // 1 unless the opposite arc has an entry too
+	Weight            // of the edge
+	BackWeight        // of the opposite arc, if that has an entry
+	NumColumns
+)
+
+// MaxFollowed bounds the steps of a history that is followed for each vertex,
+// and so the memory that a request can take. Plans stay below it.
+const MaxFollowed = 4000
+
 // A Step is one operation, as far as errors care.
 type Step struct {
 	Kind  Kind
@@ -64,7 +88,7 @@ func (o Over) Plane() (plane int, rows bool) { return int(o-Stored) / 2, (o-Stor
 // Operands returns how many of A and B are steps.
 func (s Step) Operands() int {
 	switch s.Kind {
-	case Noted, Public:
+	case Noted, Public, Listed:
 		return 0
 	case Add, Mul, Dot:
 		return 2
@@ -80,7 +104,7 @@ func (s Step) Apply(a, b Estimate) Estimate {
 
 func (s Step) apply(a, b Tracked, same bool, r rules) Tracked {
 	switch s.Kind {
-	case Public:
+	case Public, Listed:
 		return Tracked{Estimate: s.Known}
 	case Add:
 		return add(a, b)
@@ -97,7 +121,7 @@ func (s Step) apply(a, b Tracked, same bool, r rules) Tracked {
 		a.Relative += s.X
 	case Within:
 		a.Lo, a.Hi = min(max(a.Lo, s.X), s.Y), max(min(a.Hi, s.Y), s.X)
-	case Noted:
+	case Noted, Rounded, AtTails, AtHeads:
 	}
 	return a
 }
@@ -127,7 +151,7 @@ func (h History) Replay(notes []Tracked, coarse bool) ([]Tracked, error) {
 			}
 			operands[k] = results[at]
 		}
-		if s.Kind > Within || s.Kind == Noted && (s.A < 0 || s.A >= len(notes)) {
+		if s.Kind > Listed || s.Kind == Noted && (s.A < 0 || s.A >= len(notes)) {
 			return nil, ErrMalformed
 		}
 		if s.Kind == Noted {

@@ -67,6 +67,9 @@ const UnknownSuperstep = -1
 type Note struct {
 	Summary []byte
 	Detail  []byte // of each vertex; may be empty
+	// Earlier, unless it is 0, stands in for both: the note is that of an earlier
+	// request of the same batch, counted from 1.
+	Earlier int
 }
 
 // An Operand is a vector or a matrix for the owner to read.
@@ -86,6 +89,13 @@ type Operand struct {
 	// since each member plans the run itself.
 	Opening Opening
 }
+
+// IsFormula reports whether o has no ciphertext, and the owner works its values out
+// from its history and notes. On a sparse graph all but products are formulas.
+//
+// The formula of a combiner's matrix has a value for each entry of the list of edges.
+// Its layout is ByCol if the messages go to the heads, and ByRow if to the tails.
+func (o Operand) IsFormula() bool { return o.Plain == nil && o.Primes == 0 }
 
 // An Opening says how the members of a pool open an operand.
 type Opening struct {
@@ -114,7 +124,7 @@ const (
 // details of its notes. Whole numbers have no errors to follow, but a promise
 // on them is checked that way.
 func (o Operand) Detailed() bool {
-	return o.Dims.Cols == 0 && (!o.Claim.Whole || o.Claim.Basis != Derived)
+	return o.IsFormula() || o.Dims.Cols == 0 && (!o.Claim.Whole || o.Claim.Basis != Derived)
 }
 
 // A Request asks for one operation, with its result in each of Forms.
@@ -131,13 +141,26 @@ type Request struct {
 	Input    string
 	Declared interval.Range
 	Offset   int
+	// Over names the product of a Deal or a Collect.
+	Over accuracy.Over
+	// Keep asks for the note, though there are no forms.
+	Keep bool
+}
+
+// ReadsEdges reports whether the owner must have the list of edges to answer r.
+func (r Request) ReadsEdges() bool {
+	return r.Op.Combines() && len(r.Operands) > 1 && r.Operands[1].IsFormula()
 }
 
 // Numbers returns how many numbers the owner decrypts and encrypts for r.
 func (r Request) Numbers() int64 {
 	count := func(d tile.Dims) int64 { return int64(d.Rows) * int64(max(d.Cols, 1)) }
 	total := count(r.Dims) * int64(len(r.Forms))
-	for _, o := range r.Operands {
+	operands := r.Operands
+	if r.ReadsEdges() { // all its matrices come from that one list
+		operands = operands[:2]
+	}
+	for _, o := range operands {
 		if o.Plain == nil {
 			total += count(o.Dims)
 		}
@@ -155,6 +178,8 @@ type Batch struct {
 	Requests  []Request
 	// Roster is the graph's sealed vertex names and degrees.
 	Roster []byte
+	// EdgeList is a sparse graph's sealed list of edges, if a request reads it.
+	EdgeList []byte
 	// Ledger is that of the last reply, if there was one.
 	Ledger []byte
 	// Coarse is set if one side is of the first release, which has no details and no ledger.
@@ -169,7 +194,7 @@ type Batch struct {
 // An Answer holds the result of a request, an array for each form.
 type Answer struct {
 	Arrays []*tile.Array
-	Note   Note // if there are arrays
+	Note   Note // if there are arrays, or the request keeps it
 	Halt   bool
 }
 

@@ -45,10 +45,23 @@ const (
 	NoNegativeWeights
 )
 
+// The operations on a sparse graph. docs/planner.md says how they go together.
+const (
+	// Deal puts a formula's values in their places for a product, in a hand for each
+	// form, and at scales that its note keeps secret.
+	Deal Op = iota + NoNegativeWeights + 1
+	// Collect adds up each vertex's places in the products of those hands. Unless they
+	// are digits, its last operand is the product's formula, for its errors.
+	Collect
+	// Summed is the combiner that adds.
+	Summed
+)
+
 var opNames = [...]string{
 	Reciprocal: "Reciprocal", Divide: "Divide", Less: "Less", Min: "Min", Max: "Max", Sqrt: "Sqrt", Round: "Round",
 	Smallest: "Smallest", Largest: "Largest", Commonest: "Commonest",
 	Refresh: "Refresh", Input: "Input", Halt: "Halt", MayHalt: "MayHalt", NoNegativeWeights: "NoNegativeWeights",
+	Deal: "Deal", Collect: "Collect", Summed: "Summed",
 }
 
 func (op Op) String() string {
@@ -72,7 +85,11 @@ func (op Op) Arity() int {
 }
 
 // Combines reports whether op is a combiner.
-func (op Op) Combines() bool { return op >= Smallest && op <= Commonest }
+func (op Op) Combines() bool { return op >= Smallest && op <= Commonest || op == Summed }
+
+// CanVote reports whether Commonest on a sparse graph takes messages up to a bound for
+// so many vertices. It sorts them with their receivers, as one 64-bit number.
+func CanVote(vertices int, bound float64) bool { return float64(vertices)*(2*bound+2) < 0x1p62 }
 
 // Apply computes op for one vertex; b is ignored by an operation of one
 // operand. Numbers within tolerance of each other count as equal, so that

@@ -16,7 +16,9 @@ type Graph struct {
 	barrier.Header
 	Has    shape.Needs
 	Keys   *tile.Keys
-	Planes [shape.NumPlanes]*tile.Array
+	Planes [shape.NumSlots]*tile.Array
+	// EdgeList holds the edges of a sparse graph, padded to its bound and sealed.
+	EdgeList []byte
 	// Notes holds a sealed accuracy.Estimate for each plane that is present.
 	Notes [shape.NumPlanes][]byte
 	// Roster holds the vertex names, padded, and the degrees, sealed.
@@ -32,6 +34,9 @@ func (g *Graph) Serves(needs shape.Needs) error {
 		if g.Has.Primes[plane] < primes {
 			return fmt.Errorf("the encrypted graph lacks the %v at the precision that this program needs: %s", shape.Plane(plane), advice)
 		}
+	}
+	if needs.EdgeList && !g.Has.EdgeList || needs.ListWeights && !g.Has.ListWeights {
+		return fmt.Errorf("the encrypted graph lacks the list of edges that this program needs: %s", advice)
 	}
 	if needs.Products && !g.Has.Products {
 		return fmt.Errorf("the encrypted graph lacks the keys for SendRow: %s", advice)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/arith/kernel"
+	"github.com/cryptgraph/cryptgraph/internal/arith/mesh"
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 )
@@ -43,6 +44,8 @@ type Shape struct {
 	// bounds the sum of their weights for an arc, and no weight but 0 is below LeastWeight.
 	Members     int     `json:",omitempty"`
 	LeastWeight float64 `json:",omitempty"`
+	// MaxEdges is the public bound on the edges of a graph that is stored sparse, or 0.
+	MaxEdges int `json:",omitempty"`
 }
 
 // Set returns the set of parameters that the graph is encrypted with.
@@ -74,6 +77,8 @@ func (s Shape) Validate() error {
 		return errors.New("the first part must be no larger than the graph")
 	case s.Kind.Weighted && !(s.MaxWeight >= LeastBound && s.MaxWeight <= GreatestBound):
 		return fmt.Errorf("the bound on weights is %g: set --max-weight from 1e-6 to 1e12", s.MaxWeight)
+	case s.Sparse():
+		return s.validateSparse()
 	case s.Pooled():
 		return s.validatePool()
 	}
@@ -124,11 +129,19 @@ func (s Shape) Symmetric(p Plane) bool {
 type Needs struct {
 	Primes   [NumPlanes]int // 0 for a plane that is left out
 	Products bool           // the keys for matrix products
+	// EdgeList is the sealed list of a sparse graph's edges, and ListWeights their weights in it.
+	EdgeList, ListWeights bool `json:",omitempty"`
 }
+
+// Weights reports whether the weights are among the needs.
+func (n Needs) Weights() bool { return n.Primes[Weights] > 0 || n.ListWeights }
 
 // All returns what serves every program.
 func (s Shape) All() Needs {
 	n, primes := Needs{Products: true}, s.Set().Parameters().MaxPrimes()
+	if s.Sparse() {
+		n, primes = Needs{EdgeList: true, ListWeights: s.Kind.Weighted}, mesh.Primes(s.Set())
+	}
 	n.Primes[Arcs] = primes
 	if s.Kind.Directed && len(s.Parts()) == 1 {
 		n.Primes[Links] = primes
@@ -152,6 +165,9 @@ func (s Shape) Pack() Packing {
 	if s.Pooled() {
 		return s.packPool()
 	}
+	if s.Sparse() {
+		return s.packSparse()
+	}
 	dims, bits := s.Dims(), planeBits[s.Set()]
 	// A count of triangles is a product of three masks that can reach n², and
 	// must fit in the usable bits of all the primes.
@@ -168,10 +184,45 @@ func (s Shape) Pack() Packing {
 // MatrixBytes returns the memory of the planes that needs names.
 func (p Packing) MatrixBytes(needs Needs) int64 {
 	var total int64
-	for _, primes := range needs.Primes {
-		if primes > 0 {
-			total += p.Geometry.MemoryBytes(p.Dims(), primes, true)
-		}
+	for _, a := range p.Arrays(needs) {
+		total += p.Geometry.MemoryBytes(a.Dims, a.Primes, true)
 	}
 	return total
+}
+
+// A Slot is the place of an array in an encrypted graph. The first are those of the
+// planes. A sparse graph has its ends after them, which all its planes share.
+type Slot uint8
+
+// The slots that are no plane's.
+const (
+	TailEnd = Slot(NumPlanes) + iota
+	HeadEnd
+	NumSlots
+)
+
+// An Array describes one of the encrypted arrays of a graph.
+type Array struct {
+	Slot   Slot
+	Dims   tile.Dims
+	Primes int
+}
+
+// Arrays returns those that needs names, in the order of their slots.
+func (p Packing) Arrays(needs Needs) (arrays []Array) {
+	for plane, primes := range needs.Primes {
+		switch {
+		case primes == 0:
+		case p.Sparse():
+			arrays = append(arrays, Array{Slot(plane), p.Geometry.MiddleDims(Plane(plane).Copies()), primes})
+		default:
+			arrays = append(arrays, Array{Slot(plane), p.Dims(), primes})
+		}
+	}
+	if p.Sparse() && len(arrays) > 0 {
+		for side, slot := range []Slot{TailEnd, HeadEnd} {
+			arrays = append(arrays, Array{slot, p.Geometry.EndDims(side), arrays[0].Primes})
+		}
+	}
+	return arrays
 }

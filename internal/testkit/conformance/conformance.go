@@ -16,6 +16,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/front/launch"
 	"github.com/cryptgraph/cryptgraph/internal/front/shipped"
 	"github.com/cryptgraph/cryptgraph/internal/owner/flags"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/awkward"
 	"github.com/cryptgraph/cryptgraph/outsource"
 	"github.com/cryptgraph/cryptgraph/pregel"
@@ -157,6 +158,24 @@ func Run(t *testing.T, run Runner) {
 	for _, c := range trials(t, severalTiles) {
 		c.run(t, run)
 	}
+}
+
+// RunSparse is Run for a runner that encrypts with enc.Sparse, and so refuses what needs rows.
+func RunSparse(t *testing.T, run Runner) {
+	const routed = 270 // vertices, with too many edges for a mesh without rotations
+	for _, c := range trials(t, routed) {
+		c.Case = c.Sparse(c.graph)
+		c.run(t, run)
+	}
+}
+
+// Sparse returns the case as it is when g is stored sparse. That a bipartite graph has
+// no triangles is known without its rows.
+func (c Case) Sparse(g *graph.Graph) Case {
+	if (c.Line == "triangles" || c.Line == "clustering") && len(shape.Of(g).Parts()) == 1 {
+		c.Error = "without --sparse"
+	}
+	return c
 }
 
 // A trial is a case with its graph.

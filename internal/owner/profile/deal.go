@@ -1,0 +1,164 @@
+package profile
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"github.com/cryptgraph/cryptgraph/internal/arith/mesh"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
+)
+
+// A dealt is what the owner must remember of a hand until its product comes back.
+type dealt struct {
+	Over accuracy.Over
+	// Base is that of the digits, or 0 if the hand is no digit.
+	Base float64
+	// Ways has an entry for each way in which the hand goes through the mesh.
+	Ways [2]struct {
+		// Unit is what a 1 in the hand stands for. It is chosen so that the product just
+		// fits, whatever the values are, and says too much of them for the cloud to see.
+		Unit   float64
+		Signal mesh.Signal
+	}
+}
+
+// A passage is a product with a stored plane.
+type passage struct {
+	*Context
+	plane shape.Plane
+	way   mesh.Way
+}
+
+func (c *Context) passage(over accuracy.Over) (passage, error) {
+	plane, rows := over.Plane()
+	if c.Places == nil || over < accuracy.Stored || plane >= int(shape.NumPlanes) || shape.Plane(plane) == shape.Weights && !c.Kind.Weighted {
+		return passage{}, accuracy.ErrMalformed
+	}
+	return passage{c, shape.Plane(plane), c.Way(shape.Plane(plane), rows)}, nil
+}
+
+// heaviest returns the weights that hand number so many takes as 1, for the vertices
+// at one end: the senders' for the first hand, and the receivers' for the second.
+func (p passage) heaviest(hand, end int, receiving bool) vec {
+	if p.plane != shape.Weights || receiving != (hand == 1) {
+		return ones
+	}
+	return p.Places.Heaviest[end]
+}
+
+// Deal returns the hands that a Deal asks for, and its note.
+func (c *Context) Deal(r barrier.Request, x *Numbers) (hands [][]float64, note Note, err error) {
+	p, err := c.passage(r.Over)
+	if err != nil {
+		return nil, note, err
+	}
+	count, base := len(r.Forms), 0.0
+	if p.plane.TakesDigits(r.Claim.Range) && count > 0 {
+		base = shape.DigitBase(r.Claim.Range, count)
+	}
+	if places, _ := c.Geometry.Mesh.Places(p.way); base == 0 && count != p.plane.Copies() || places != r.Dims.Rows || len(x.Values) != c.side(p.way.From()[0]) {
+		return nil, note, accuracy.ErrMalformed
+	}
+	note.Detail = []byte{dealDetail}
+	for hand, rest := 0, vec(x.Values); hand < count; hand++ {
+		values := rest
+		if base != 0 && hand < count-1 {
+			rest = tabulate(len(values), func(i int) float64 { return math.RoundToEven(values[i] / base) })
+			values = values.plus(rest.scaled(-base))
+		}
+		placed, d := p.place(hand, values)
+		d.Over, d.Base, hands = r.Over, base, append(hands, placed)
+		note.Detail, _ = binary.Append(note.Detail, le, d) // cannot fail: the size is fixed
+	}
+	return hands, note, nil
+}
+
+func (p passage) place(hand int, values vec) (placed vec, d dealt) {
+	size, _ := p.Geometry.Mesh.Places(p.way)
+	scale, _ := p.HandScales()
+	placed = newVec(size)[:0]
+	for k, end := range p.way.From() {
+		x, wires, mass := values.times(p.heaviest(hand, end, false)), p.Places.Wires[end], 0.0
+		part := placed[len(placed):][:len(wires)]
+		for at, v := range p.Places.Vertices[end] {
+			part[at] = x.at(int(v)) * float64(min(wires[at], 1))
+			mass += math.Abs(part[at]) * float64(wires[at])
+		}
+		unit := mass / float64(p.Geometry.Mesh.Period)
+		for at := range part {
+			part[at] /= unit + tiny
+		}
+		d.Ways[k].Unit, d.Ways[k].Signal, placed = unit+tiny*nonzero(unit), mesh.Measure(part, wires, scale), placed[:len(placed)+len(part)]
+	}
+	return placed, d
+}
+
+// gather returns each vertex's sum in the product of a hand, and the deviation of that.
+func (p passage) gather(hand int, d dealt, product vec) (sums, noise vec) {
+	m := p.Geometry.Mesh
+	sums, noise = zeros, zeros
+	for k, from := range p.way.From() {
+		end, way := 1-from, []mesh.Way{mesh.Forward, mesh.Backward}[from]
+		// A place has a wire for each row and shift at most, and one without any is left out.
+		variances := make([]float64, m.Rows()*m.Shifts(end)+1)
+		for wires := 1; wires < len(variances); wires++ {
+			variances[wires] = m.Noise(p.Set(), way, d.Ways[k].Signal, wires)
+		}
+		sum, variance, wires := newVec(p.side(end)), newVec(p.side(end)), p.Places.Wires[end]
+		for at, v := range p.Places.Vertices[end] {
+			sum[v] += product[at] * float64(min(wires[at], 1))
+			variance[v] += variances[wires[at]]
+		}
+		unit, earlier := p.heaviest(hand, end, true).scaled(d.Ways[k].Unit), noise
+		sums, product = sums.plus(tabulate(len(sum), func(i int) float64 { return sum[i] * unit.at(i) })), product[len(wires):]
+		noise = tabulate(len(sum), func(i int) float64 { return hypot(earlier.at(i), math.Sqrt(variance[i])*unit.at(i)) })
+	}
+	return sums, noise
+}
+
+// Collect answers a Collect, given the note of its Deal and the decrypted products. The
+// forecast is that of the product's formula, or nil for digits.
+func (c *Context) Collect(r barrier.Request, deal Note, products [][]float64, w *Forecast, found *Findings) (*Numbers, error) {
+	p, err := c.passage(r.Over)
+	hands := make([]dealt, len(products))
+	if err != nil || len(hands) == 0 || len(deal.Detail) != 1+binary.Size(hands) || deal.Detail[0] != dealDetail {
+		return nil, accuracy.ErrMalformed
+	}
+	_, _ = binary.Decode(deal.Detail[1:], le, hands) // cannot fail: the length was checked
+	_, places := c.Geometry.Mesh.Places(p.way)
+	if hands[0].Over != r.Over || (hands[0].Base == 0) != (w != nil) || r.Dims.Rows != c.side(1-p.way.From()[0]) ||
+		slices.ContainsFunc(products, func(y []float64) bool { return len(y) != places }) {
+		return nil, accuracy.ErrMalformed
+	}
+	if w == nil {
+		return p.collectDigits(r, hands, products)
+	}
+	sums, noise := p.gather(0, hands[0], products[0])
+	for hand := 1; hand < len(hands); hand++ {
+		others, theirs := p.gather(hand, hands[hand], products[hand])
+		for i := range sums {
+			sums[i], noise[i] = choose(below(theirs[i], noise[i]), others[i], sums[i]), lesser(theirs[i], noise[i])
+		}
+	}
+	noisy := *w.form
+	noisy.noise, w.form = noisy.noise.plus(noise), &noisy
+	return c.Settle(Decryption{Operand: r.Operands[len(hands)], Notes: w.notes, Purpose: ForOperation, Values: sums}, w, found)
+}
+
+func (p passage) collectDigits(r barrier.Request, hands []dealt, products [][]float64) (*Numbers, error) {
+	total := newVec(r.Dims.Rows)
+	for hand, d := range slices.Backward(hands) {
+		sums, noise := p.gather(hand, d, products[hand])
+		if _, err := p.roundToWhole(Decryption{Operand: barrier.Operand{Claim: r.Claim}, Values: sums}, noise.largest()); err != nil {
+			return nil, err
+		}
+		for i, digit := range sums {
+			total[i] = total[i]*d.Base + digit
+		}
+	}
+	result := Exact(total)
+	return result, result.Hold(r.Claim)
+}
