@@ -194,12 +194,17 @@ func accumulateSeeded(parts *[Parts]halves, p *Products) {
 		accumulateInBlocks(parts, p, on)
 		return
 	}
-	if on == portable || p.Terms%termsAtOnce != 0 || p.B.C1 == nil || p.Shuffle.source != nil {
+	whole := p.Terms - p.Terms%termsAtOnce
+	if on == portable || whole == 0 || p.B.C1 == nil || p.Shuffle.source != nil {
 		accumulateExpanded(parts, p)
 		return
 	}
 	accumulateSeededAVX512(&parts[0].lo[0], &p.A.C0[0], &p.B.C0[0], &p.B.C1[0], wordBytes*p.A.Stride, wordBytes*p.B.Stride,
-		p.Terms, &p.A.Stream.keys[0], uint64(p.A.Position/2), prefetchTarget(p.Ahead, p.A.C0))
+		whole, &p.A.Stream.keys[0], uint64(p.A.Position/2), prefetchTarget(p.Ahead, p.A.C0))
+	if whole < p.Terms {
+		ahead := p.Ahead[min(len(p.Ahead), whole*ChunkWords):]
+		accumulateExpanded(parts, &Products{Terms: p.Terms - whole, A: p.A.From(whole, 1), B: p.B.From(whole, 1), Ahead: ahead})
+	}
 }
 
 // prefetchTarget falls back on memory that is in cache anyway. A prefetch never

@@ -2,19 +2,10 @@ package mesh
 
 import (
 	"fmt"
+	"math"
 	"math/bits"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
-)
-
-// The capacity rule: any graph can be routed that fills at most this share of the
-// wires, if an arc has so many paths on average.
-const (
-	fullestPercent = 80
-	fewestPaths    = 8
-	fewestGroups   = 2
-	smallestGroup  = 13
-	smallestRouted = 512 // period
 )
 
 // A straight mesh has as many places as arcs, so it is kept for bounds up to
@@ -33,16 +24,19 @@ func Choose(set scheme.Set, sources, targets, arcs int) (Mesh, error) {
 	if arcs <= min(slots, max(straightArcs, straightDegree*period)) {
 		return straight(max(period, ceilPower(arcs))), nil
 	}
-	var best Mesh
+	best, least := Mesh{}, math.MaxInt
 	for period = max(period, smallestRouted); period <= slots && arcs <= maxWires; period *= 2 {
 		// A vertex without arcs needs no place, and one more ciphertext takes the copies.
 		m := Mesh{Period: period, Sources: ceilDiv(min(sources, arcs), period) + 1, Targets: ceilDiv(min(targets, arcs), period) + 1}
 		for m.D1 = 1; m.D1 <= maxShifts; m.D1++ {
 			for m.D2 = 1; m.D2 <= maxShifts; m.D2 *= 2 {
-				for m.Group = smallestGroup; m.Group <= maxGroup; m.Group += 2 {
-					m.Groups = max(fewestGroups, ceilDiv(arcs, period*m.Group*fullestPercent/100), ceilDiv(fewestPaths*period, m.Group*m.Group*m.D1*m.D2))
-					if m.valid(slots) && (best == Mesh{} || m.cost(set) < best.cost(set)) {
-						best = m
+				// No mesh costs less than the products of one group, each way.
+				for m.Group = 1; m.Group <= maxGroup && m.Group*(m.Columns(Source)+m.Columns(Target)+m.Group) < least/2; m.Group += 2 {
+					several := max(2, ceilDiv(arcs, period*m.Group*4/5), ceilDiv(severalPaths*period, m.Group*m.Group*m.D1*m.D2))
+					for _, m.Groups = range [...]int{1, several} {
+						if m.valid(slots) && m.Capacity() >= arcs && m.cost(set) < least {
+							best, least = m, m.cost(set)
+						}
 					}
 				}
 			}
@@ -54,12 +48,28 @@ func Choose(set scheme.Set, sources, targets, arcs int) (Mesh, error) {
 	return best, nil
 }
 
-// Capacity returns the most arcs that m is made for.
+// The capacity rule. Routing has been tried within these limits, and not beyond.
+const (
+	smallestRouted = 512 // period
+	// Several groups must be at least so large, and give an arc so many paths on average.
+	severalGroup, severalPaths = 13, 8
+	// A single group spreads its paths more evenly, but needs the targets' shifts to mix them.
+	loneSmallest, loneLargest, lonePaths, loneShifts = 9, 45, 4, 8
+)
+
+// Capacity returns the number of arcs up to which any graph can be routed through m:
+// an eighth of the wires for each path that an arc has on average, but at most 4/5.
 func (m Mesh) Capacity() int {
-	if m.Straight() {
+	paths := m.Groups * m.Group * m.Group * m.D1 * m.D2 // times the period
+	lone := m.Groups == 1 && loneSmallest <= m.Group && m.Group <= loneLargest && paths >= lonePaths*m.Period && m.D2 >= loneShifts
+	several := m.Groups > 1 && m.Group >= severalGroup && paths >= severalPaths*m.Period
+	switch {
+	case m.Straight():
 		return m.Period
+	case m.Period < smallestRouted || !lone && !several:
+		return 0
 	}
-	return int(int64(m.Wires()) * fullestPercent / 100)
+	return min(m.Wires()*4/5, m.Rows()*paths/8)
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
@@ -95,5 +105,5 @@ func (m Mesh) addWork(w Work, set scheme.Set, from int) Work {
 // counts for more than its product, since it is also encrypted and kept.
 func (m Mesh) cost(set scheme.Set) int {
 	w := m.addWork(m.addWork(Work{}, set, Source), set, Target)
-	return 3*w.Products/2 + 10*w.Switches + 5*w.Hoisted
+	return w.Products + 10*w.Switches + 6*w.Hoisted
 }

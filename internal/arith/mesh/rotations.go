@@ -1,6 +1,8 @@
 package mesh
 
 import (
+	"crypto/sha256"
+	"encoding/binary"
 	"math"
 	"slices"
 
@@ -26,29 +28,57 @@ func (m Mesh) Shift(side, a int) int {
 func (m Mesh) Classes() int { return m.Period / m.D2 }
 
 // Turns returns, for each side and row, the rotation that takes its wires to the
-// middle stage. A group's are the multiples of its step on one side, and of Group
-// times that on the other, so no two pairs of them differ alike. They lie evenly
-// about 0, so the way back needs the same keys.
+// middle stage. A group's lie evenly about 0, so the way back needs the same keys.
+//
+// Of several groups, each has the multiples of its step on one side, and of Group times
+// that on the other. Alone, so regular a group would give arcs that collide on one path
+// few others on which they do not.
 func (m Mesh) Turns() (turns [2][]int) {
+	half := m.Group / 2
 	for _, step := range m.steps() {
-		for j := -(m.Group / 2); j <= m.Group/2; j++ {
-			turns[Source] = append(turns[Source], m.centred(step*j))
-			turns[Target] = append(turns[Target], m.centred(step*j*m.Group))
+		for j := -half; j <= half; j++ {
+			source, target := step*j, step*j*m.Group
+			if m.Groups == 1 {
+				source, target = m.loneTurns(j)
+			}
+			turns[Source], turns[Target] = append(turns[Source], m.centred(source)), append(turns[Target], m.centred(target))
 		}
 	}
 	return turns
 }
 
+// loneTurns returns those of row j, counted from the middle, of a single group. The
+// sources' turns and shifts cover a run of classes once, and the targets' turns lay
+// such runs almost evenly round all classes. Whole rounds of the classes, which change
+// only the target's shift, are scattered.
+func (m Mesh) loneTurns(j int) (source, target int) {
+	if j == 0 {
+		return 0, 0
+	}
+	if j < 0 {
+		source, target = m.loneTurns(-j)
+		return -source, -target
+	}
+	h := m.Classes()
+	return j*m.D1 + h*scatter(3*j), (j*h+scatter(3*j+1)%(h/2)-h/4)/m.Group + h*scatter(3*j+2)
+}
+
+// scatter returns the i-th of a fixed sequence of 16-bit numbers that look random.
+func scatter(i int) int {
+	digest := sha256.Sum256(binary.LittleEndian.AppendUint32(nil, uint32(i)))
+	return int(binary.LittleEndian.Uint16(digest[:]))
+}
+
 // steps gives each group in turn, of some fixed odd candidates, the step that
 // spreads the paths most evenly over the classes.
 func (m Mesh) steps() []int {
-	const candidates, golden = 64, 0x9e3779b97f4a7c15
+	const candidates = 64
 	steps, paths, trial := make([]int, m.Groups), make([]int, m.Classes()), make([]int, m.Classes())
 	for g := range steps {
 		steps[g] = 1
 		least := math.MaxInt
 		for i := range candidates {
-			step := int(uint64(g*candidates+i+1)*golden>>32)&(m.Period-1) | 1
+			step := scatter(g*candidates+i)&(m.Period-1) | 1
 			if slices.ContainsFunc(steps[:g], func(other int) bool { return m.related(step, other) }) {
 				continue
 			}
