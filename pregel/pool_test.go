@@ -268,6 +268,42 @@ func TestPoolsRefuseWhatNeedsEyesWithItsLine(t *testing.T) {
 	}
 }
 
+// These are the sizes in docs/accuracy.md.
+func TestPoolsRefuseFromTheDocumentedSizes(t *testing.T) {
+	directed, weighted := graph.Kind{Directed: true}, graph.Kind{Directed: true, Weighted: true}
+	rank := func(seeded, weights bool) vertex.Program {
+		return programs.PageRank{Iterations: 20, Damping: 0.85, Seeded: seeded, UseWeights: weights}
+	}
+	for _, c := range []struct {
+		program        vertex.Program
+		kind           graph.Kind
+		three, sixteen int
+	}{
+		{programs.Triangles{}, directed, 5000, 2600},
+		{programs.Clustering{}, directed, 8300, 4000},
+		{programs.Components{Hops: 10}, directed, 32000, 32000},
+		{programs.Risk{Iterations: 3, Delta: 0.5, UseWeights: true}, weighted, 12000, 3800},
+		{rank(true, true), weighted, 42000, 7900},
+		{rank(true, false), graph.Kind{Bipartite: true}, 3200, 1550},
+		{rank(true, true), graph.Kind{Bipartite: true, Weighted: true}, 570, 290},
+	} {
+		for members, limit := range map[int]int{3: c.three, 16: c.sixteen} {
+			for _, n := range []int{limit * 9 / 10, limit * 11 / 10} {
+				of := enc.Shape{Vertices: n, Kind: c.kind}
+				if c.kind.Bipartite {
+					of.FirstPart = n / 2
+				}
+				if of = pooled(of, members); c.kind.Weighted {
+					of.MaxWeight *= float64(members)
+				}
+				if _, err := pregel.Estimate(t.Context(), of, c.program); (err != nil) != (n > limit) {
+					t.Errorf("%#v, %d members, %d vertices: got %v", c.program, members, n, err)
+				}
+			}
+		}
+	}
+}
+
 // Without these, a change to the bounds could cost digits or round trips unnoticed.
 func TestPoolsPlanLargeGraphsForManyIterations(t *testing.T) {
 	for _, program := range []vertex.Program{

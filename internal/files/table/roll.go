@@ -32,17 +32,39 @@ func hasColumnsAlone(rows *textRows) bool {
 	return len(cells) > 1 && idColumn(sample[:1]) < 0 && (idColumn(cells) == 0 || slices.ContainsFunc(cells[1:], describes) || namesEnds(cells))
 }
 
-// judgeAlone is judge where there is no graph to ask, so that all rests on the first row.
+// surelyHeads reports whether a row is a header by its words alone.
+func surelyHeads(r row) bool {
+	return idColumn(r.cells) >= 0 || slices.ContainsFunc(r.cells, describes) || namesEnds(r.cells)
+}
+
+// skipTitle takes off the rows above a sure header that are narrower than it. Others may as well be vertices.
+func (v VertexReader) skipTitle(t *table) {
+	early := t.early()
+	at := slices.IndexFunc(early, surelyHeads)
+	if at <= 0 || t.typed || listing.No(v.Header) {
+		return
+	}
+	header := early[at]
+	if !slices.ContainsFunc(early[:at], func(r row) bool { return r.filled() >= header.filled() }) {
+		v.Remarks.Notef("in the list of vertices, all above line %d was skipped as a title; if it holds vertices, give --header=false", header.line)
+		t.sample = t.sample[at:]
+	} else if v.Header == nil {
+		v.Remarks.Warnf("line %d of the list of vertices, %s, was read as a vertex; if it is a header, remove all above it", header.line, text.Quote(strings.Join(header.cells, ",")))
+	}
+}
+
+// judgeAlone is judge where there is no graph to ask, so that all rests on the first rows.
 func (v VertexReader) judgeAlone(t *table) *Vertices {
 	vertices := &Vertices{rival: -1, t: t, reader: v}
 	if len(t.sample) == 0 {
 		return vertices
 	}
+	v.skipTitle(t)
 	first, rest := t.sample[0], t.sample[1:]
 	if t.hasRowNamesBelow(first) {
 		first.cells = append([]string{""}, first.cells...)
 	}
-	certain := t.typed || listing.Yes(v.Header) || idColumn(first.cells) >= 0 || slices.ContainsFunc(first.cells, describes) || namesEnds(first.cells)
+	certain := t.typed || listing.Yes(v.Header) || surelyHeads(first)
 	if !t.typed && listing.No(v.Header) || !certain && !headsVertices(first, rest, 0) {
 		hasDigit := func(r row) bool { return strings.ContainsFunc(r.cell(0), unicode.IsDigit) }
 		if v.Header == nil && len(rest) > 1 && !hasDigit(first) && !slices.ContainsFunc(rest, func(r row) bool { return !hasDigit(r) }) {
