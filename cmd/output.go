@@ -2,6 +2,7 @@ package cmd
 
 import (
 	"fmt"
+	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -34,6 +35,12 @@ func (o *output) validate(c *cobra.Command, read sources) error {
 	if o.path == "" {
 		if role := read.roleOf(fileBehind(c.OutOrStdout())); role != "" {
 			return fmt.Errorf("standard output is also %s: send the result to another file", role)
+		}
+		if file, ok := c.OutOrStdout().(*os.File); ok {
+			// Not every system can read what is behind standard output.
+			if held, _ := treasureAt(file.Name()); held != noTreasure {
+				return fmt.Errorf("standard output is a file that holds %s: send the result to another file", held)
+			}
 		}
 		return nil
 	}

@@ -223,7 +223,9 @@ func (j *job) finish(c *cobra.Command, result *enc.Result, g *graph.Graph) error
 		}
 	}
 	for _, note := range result.Notes() {
-		j.summary.add("note", "%s", note)
+		if j.summary.add("note", "%s", note); j.status == io.Discard && opaque.Open(result).Swayed {
+			warn(c, note)
+		}
 	}
 	if err := j.write(c, result, g, &j.summary); err != nil {
 		return err

@@ -1,7 +1,7 @@
 // Package enc is the owner's side of a run: it makes keys, encrypts graphs and
 // decrypts results.
 //
-// Encryption is CKKS, from Lattigo, with one set of parameters at 128-bit
+// Encryption is CKKS, from Lattigo, with either of two sets of parameters at 128-bit
 // security. A [Graph] and a [Sealed] result hold no secret, and tell no more
 // than the graph's [Shape].
 package enc

@@ -75,7 +75,7 @@ func (d *desk) book(sealed []byte, turns []turn) ([]byte, error) {
 		return nil, err
 	}
 	for _, t := range turns {
-		if err := ledger.Add(t.found, d.run.Vertices); err != nil {
+		if err := ledger.Add(t.found, d.run); err != nil {
 			return nil, err
 		}
 	}

@@ -30,10 +30,12 @@ import (
 
 var precise = flag.Bool("precise", false, "run all the random cases on the wide set too")
 
+var allSparse = flag.Bool("sparse", false, "run all the random and hard cases on sparse graphs too")
+
 var survey = flag.Bool("survey", false, "count wrong results and go on, to compare the shares of two builds")
 
 // A refusal names a line, and is for a reason that the author can mend.
-var refusal = regexp.MustCompile(`^\w+\.go:\d+: .*(Within|tighter ranges|--digits)`)
+var refusal = regexp.MustCompile(`^\w+\.go:\d+: .*(Within|tighter ranges|--digits|without --sparse)`)
 
 // A verdict is how an encrypted run compares with its simulation.
 type verdict string
@@ -47,13 +49,18 @@ const (
 
 var errOnlySimulator = errors.New("only the simulator refuses")
 
-// A runner is a set of parameters.
+// A runner is a way of encrypting.
 type runner struct {
 	encrypted func(context.Context, *graph.Graph, vertex.Program, ...outsource.Option) (*enc.Result, error)
 	options   []pregel.Option // for the simulator
 }
 
-var standard, wide = runner{encrypted, nil}, runner{precisely, []pregel.Option{pregel.Precise()}}
+var (
+	standard   = runner{encrypted, nil}
+	wide       = runner{precisely, []pregel.Option{pregel.Precise()}}
+	sparse     = runner{sparsely(), []pregel.Option{pregel.Sparse()}}
+	sparseWide = runner{sparsely(enc.Precise()), []pregel.Option{pregel.Sparse(), pregel.Precise()}}
+)
 
 type contexter interface{ Context() context.Context }
 
@@ -61,15 +68,20 @@ func judge(t contexter, g *graph.Graph, program vertex.Program, inputs ...outsou
 	return judgeRun(t, standard, g, program, inputs...)
 }
 
-// onBothSets runs a property on the standard set, and on the wide one for its first few
-// cases, or with -precise for all.
-func onBothSets(t *testing.T, refused float64, property func(*rapid.T, runner, tally)) {
-	for name, run := range map[string]runner{"standard": standard, "wide": wide} {
-		t.Run(name, func(t *testing.T) {
+// inEachWay runs a property dense and sparse, on both sets. The slower ways take its
+// first few cases, unless -precise or -sparse asks for all.
+func inEachWay(t *testing.T, refused float64, property func(*rapid.T, runner, tally)) {
+	for _, way := range []struct {
+		name string
+		run  runner
+		all  bool
+		few  int
+	}{{"standard", standard, true, 0}, {"wide", wide, *precise, 15}, {"sparse", sparse, *allSparse, 15}, {"both", sparseWide, *precise && *allSparse, 4}} {
+		t.Run(way.name, func(t *testing.T) {
 			count, cases := tally{}, 0
 			rapid.Check(t, func(t *rapid.T) {
-				if cases++; name == "standard" || *precise || cases <= 15 || count[wrong] > 0 {
-					property(t, run, count)
+				if cases++; way.all || cases <= way.few || count[wrong] > 0 {
+					property(t, way.run, count)
 				}
 			})
 			count.close(t, refused)
@@ -154,6 +166,15 @@ func rank(iterations int, seeded, weights bool) programs.PageRank {
 	return programs.PageRank{Iterations: iterations, Damping: 0.85, Seeded: seeded, UseWeights: weights}
 }
 
+// storages returns the ways in which to run a hard case. A mesh for many edges takes
+// seconds to encrypt.
+func storages(g *graph.Graph) map[string]runner {
+	if g.NumEdges() > 1024 && !*allSparse {
+		return map[string]runner{"dense": standard}
+	}
+	return map[string]runner{"dense": standard, "sparse": sparse}
+}
+
 func TestHardCasesAreRightOrRefused(t *testing.T) {
 	tiny := graph.NewBuilder(graph.Kind{Directed: true, Weighted: true})
 	tiny.AddWeightedEdge("0", "1", 1e-6)
@@ -170,8 +191,10 @@ func TestHardCasesAreRightOrRefused(t *testing.T) {
 		"a divisor lost in noise, on a path": {awkward.Regular(undirected, 200, 1), shrinking(1.0/200, 6)},
 		"a tiny weight":                      {tinyWeight, compute(anyWeight)},
 	} {
-		if v, err := judge(t, c.g, c.program); v == wrong {
-			t.Errorf("%s: %v", name, err)
+		for way, run := range storages(c.g) {
+			if v, err := judgeRun(t, run, c.g, c.program); v == wrong {
+				t.Errorf("%s, %s: %v", name, way, err)
+			}
 		}
 	}
 }
@@ -194,8 +217,10 @@ func TestHardCasesThatMustRun(t *testing.T) {
 		"a net flow of 0":                  {weighted(awkward.Regular(directed, 9, 8), 0.3, 0.3), compute(netFlow)},
 		"terms that cancel":                {awkward.Grid(undirected, 6), heat(0.1, 100)},
 	} {
-		if v, err := judge(t, c.g, c.program, seedZero); v != right {
-			t.Errorf("%s: %s: %v", name, v, err)
+		for way, run := range storages(c.g) {
+			if v, err := judgeRun(t, run, c.g, c.program, seedZero); v != right {
+				t.Errorf("%s, %s: %s: %v", name, way, v, err)
+			}
 		}
 	}
 }
@@ -245,7 +270,7 @@ func drawIteration(t *rapid.T, n int) (string, vertex.Program) {
 
 func TestIterationsOnHardGraphs(t *testing.T) {
 	graphs := slices.Concat(awkward.Hard(directed, 128), awkward.Hard(undirected, 128))
-	onBothSets(t, 0.1, func(t *rapid.T, run runner, count tally) {
+	inEachWay(t, 0.1, func(t *rapid.T, run runner, count tally) {
 		name, program := drawIteration(t, 128)
 		hard := graphs[rapid.Uint64().Draw(t, "graph")%uint64(len(graphs))]
 		g := hard.Graph

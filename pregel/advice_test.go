@@ -127,3 +127,38 @@ func TestTiesAreCountedUnlessTheyAreSure(t *testing.T) {
 		t.Errorf("the note is %q, want one of 8 ties with their line", got)
 	}
 }
+
+// Leave to halt excuses a wide tie only if no column shows what it decided.
+func TestLeaveToHaltDoesNotExcuseTiesInAColumn(t *testing.T) {
+	const sums vertex.Topic = "sums"
+	program := compute(func(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Messages) {
+		switch ctx.Superstep() {
+		case 0:
+			v.Send(v.Out(), ctx.Public(func(i int) float64 { return 1e-3 + 1e-5*float64(i) + 1e8*float64(1-min(i, 1)) }))
+		case 1:
+			v.On(sums).Send(v.Out(), msgs.Sum().Within(0, 1e9))
+		case 2:
+			v.Outsource("small", outsource.Less, msgs.On(sums).Sum().Within(0, 1e9), ctx.Const(0.00305))
+		default:
+			v.Output("small", v.Get("small"))
+			v.VoteToHalt()
+		}
+	})
+	path := awkward.Make(undirected, 20, func(i, j int) bool { return j == i+1 })
+	if _, err := encrypted(t.Context(), path, program, outsource.AllowHalt()); err == nil || !strings.Contains(err.Error(), "--precise") {
+		t.Errorf("want a refusal that advises --precise, got %v", err)
+	}
+	if v, err := judgeRun(t, wide, path, program); v != right {
+		t.Errorf("with that advice: %s: %v", v, err)
+	}
+}
+
+func TestARangeThatUnderflowsIsRefusedWithItsLine(t *testing.T) {
+	_, err := encrypted(t.Context(), awkward.Star(directed, 4), compute(func(_ *vertex.Context, v *vertex.Vertex, _ vertex.Messages) {
+		v.Output("x", v.Out().Count().Scale(1e-200).Scale(1e-200).Add(v.In().Count()))
+		v.VoteToHalt()
+	}))
+	if err == nil || !strings.Contains(err.Error(), "advice_test.go") || !strings.Contains(err.Error(), "scale it up") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -166,7 +166,7 @@ func (d draw) row(depth int) vertex.Row {
 }
 
 func TestRandomProgramsMatchTheSimulatorOrAreRefused(t *testing.T) {
-	onBothSets(t, 0.02, func(t *rapid.T, run runner, count tally) {
+	inEachWay(t, 0.02, func(t *rapid.T, run runner, count tally) {
 		kind := graph.Kind{
 			Directed: rapid.Bool().Draw(t, "directed"), Weighted: rapid.Bool().Draw(t, "weighted"),
 			Bipartite: rapid.IntRange(0, 3).Draw(t, "bipartite") == 3,

@@ -218,7 +218,9 @@ func (p *Placer) broadcast(n *node, form barrier.Form) *cipher {
 // the trouble starts.
 func (n *node) mustHold() {
 	tooLarge := func(n *node) bool { return !(n.Bound() <= largest) }
-	if n.Bound() < smallest {
+	underflows := (n.Kind == algebra.Scale || n.Kind == algebra.Mul) && n.Span.IsZero() && n.Basis == barrier.Derived &&
+		!slices.ContainsFunc(n.args, func(a *node) bool { return a.Span.IsZero() })
+	if n.Bound() < smallest || underflows {
 		n.Site.Refuse("this value is always below %g, too small to encrypt: scale it up", smallest)
 	}
 	if !tooLarge(n) {

@@ -7,6 +7,8 @@
 package place
 
 import (
+	"slices"
+
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/compile/algebra"
@@ -55,6 +57,8 @@ type node struct {
 	renewed bool           // computed forms are for the owner to read, and no more
 	// weighted is set if it stems from the weights, and divisor if its reciprocal is taken.
 	weighted, divisor bool
+	// compared is set if it stems from a decision that noise may make.
+	compared bool
 	// In a pool, answered is the past of what its request gives, and chain its polynomial.
 	answered *past
 	chain    *chain
@@ -71,6 +75,7 @@ func newNode(of *algebra.Node, args []*node) *node {
 	n.weighted = n.Kind == algebra.Plane && n.Plane == shape.Weights
 	for _, a := range args {
 		n.weighted = n.weighted || a.weighted && !n.Span.Whole
+		n.compared = n.compared || a.compared || (n.Op == barrier.Less && !n.Certain || n.Op == barrier.Round) && !a.Span.Whole
 		a.divisor = a.divisor || n.Op == barrier.Reciprocal
 	}
 	return n
@@ -200,6 +205,7 @@ func (p *Placer) result(seg *algebra.Segment) {
 		return all
 	}
 	for _, c := range seg.Columns {
+		p.out.Compared = p.out.Compared || slices.ContainsFunc(p.wrap(slices.Concat(c.Values, c.Finite)), func(n *node) bool { return n.compared })
 		p.out.Columns = append(p.out.Columns, plan.Column{Name: c.Name, IsVertex: c.IsVertex, Values: reads(c.Values), Finite: reads(c.Finite)})
 	}
 	for _, c := range seg.Checks {

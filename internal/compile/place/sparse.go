@@ -75,9 +75,10 @@ func number(x float64) *past {
 	return known(accuracy.Estimate{Lo: x, Hi: x, Least: math.Abs(x), Norm: math.MaxFloat32 * math.Abs(x)})
 }
 
-// rounded returns the formula of n, which float64 computes exactly only if it is whole.
+// rounded returns the formula of n, which float64 computes exactly only if it is whole,
+// or scales by a power of two.
 func rounded(n *node, formula *past) *past {
-	if n.Span.Whole {
+	if fraction, _ := math.Frexp(n.Factor); n.Span.Whole || math.Abs(fraction) == 0.5 {
 		return formula
 	}
 	return formula.then(accuracy.Step{Kind: accuracy.Rounded}, nil)

@@ -108,6 +108,8 @@ type Ending struct {
 	Final, MayHalt bool
 	Columns        []Column
 	Checks         []Check
+	// Compared is set if a column stems from a Less or Round of fractions.
+	Compared bool
 }
 
 // A Segment is the plan of a record.Segment.

@@ -15,7 +15,7 @@ func (c *Context) less(r barrier.Request, a, b *Numbers, mayHalt bool, found *Fi
 		halting = 1
 	}
 	unit := min(1, max(r.Operands[0].Claim.Bound(), r.Operands[1].Claim.Bound()))
-	var ties, widest, unmet, unclear, noes, excess, lost float64
+	var ties, widest, widestSeen, unmet, unclear, noes, excess, lost float64
 	for i, x := range a.Values {
 		y := b.Values[i]
 		size := max(math.Abs(x), math.Abs(y))
@@ -31,7 +31,8 @@ func (c *Context) less(r barrier.Request, a, b *Numbers, mayHalt bool, found *Fi
 		result.Values[i] = below(barrier.Dust*size, y-x) * max(1-tie, seen)
 
 		ties, lost = ties+tie, max(lost, tie*tolerance)
-		widest = max(widest, tie*(1-seen)*tolerance/(max(size, unit)+tiny))
+		width := tie * tolerance / (max(size, unit) + tiny)
+		widest, widestSeen = max(widest, (1-seen)*width), max(widestSeen, seen*width)
 		unmet, excess = max(unmet, seen*tie*below(0, over)), max(excess, seen*over)
 		unclear, noes = max(unclear, tie*(1-seen)), max(noes, (1-tie)*below(0, over))
 	}
@@ -40,6 +41,7 @@ func (c *Context) less(r barrier.Request, a, b *Numbers, mayHalt bool, found *Fi
 			"send whole numbers, such as a mask's Row, or scale the messages up or promise tighter ranges with Within%s", lost/sigmas, c.orPrecise(0))
 	}
 	found.tie(r, ties, widest)
+	found.ties.Tolerance = tie{widestSeen, placeOf(r.Claim)}
 	found.wait = wait{Place: placeOf(r.Claim), Tolerance: unmet > 0, Excess: excess, Error: lost / sigmas}
 	found.waits = noes == 0 && max(unmet, unclear) > 0
 	return result, nil

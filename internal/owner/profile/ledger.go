@@ -23,14 +23,26 @@ type Findings struct {
 // ties counts comparisons that noise decided.
 type ties struct {
 	Count float64
-	// Widest is the largest tolerance of one, as a share of what was compared, and
-	// Place is where that was.
-	Widest float64
-	Place  place
+	// Tolerance is the widest with a number that a halt may be waiting for, and Other
+	// the widest of the rest.
+	Tolerance, Other tie
+}
+
+// A tie has the error that decided it, as a share of what was compared.
+type tie struct {
+	Width float64
+	Place place
+}
+
+func (t tie) wider(u tie) tie {
+	if u.Width >= t.Width {
+		return u
+	}
+	return t
 }
 
 func (f *Findings) tie(r barrier.Request, count, widest float64) {
-	f.ties = ties{count, widest, placeOf(r.Claim)}
+	f.ties = ties{Count: count, Other: tie{widest, placeOf(r.Claim)}}
 }
 
 // A wait is a comparison that a halt may be waiting for.
@@ -52,14 +64,13 @@ type Ledger struct {
 	Stalls int32
 }
 
-// Add books the findings of a request on a graph of so many vertices. It fails
-// if the run waits for a halt that noise keeps from coming.
-func (l *Ledger) Add(f Findings, vertices int) error {
+// Add books the findings of a request. It fails if the run waits for a halt that noise
+// keeps from coming.
+func (l *Ledger) Add(f Findings, run *Context) error {
 	l.Trusted = l.Trusted || f.Trusted
-	if f.ties.Count > 0 && f.ties.Widest >= l.Ties.Widest {
-		l.Ties.Widest, l.Ties.Place = f.ties.Widest, f.ties.Place
+	if f.ties.Count > 0 {
+		l.Ties = ties{l.Ties.Count + f.ties.Count, l.Ties.Tolerance.wider(f.ties.Tolerance), l.Ties.Other.wider(f.ties.Other)}
 	}
-	l.Ties.Count += f.ties.Count
 
 	const nearer = 0.95
 	switch same := f.wait.Place.Site == l.Wait.Place.Site; {
@@ -71,14 +82,14 @@ func (l *Ledger) Add(f Findings, vertices int) error {
 		l.Wait, l.Stalls = f.wait, 0
 	}
 	// Other ties may be true ones, in a search that goes on for a hop a vertex.
-	patience := vertices + 1000
+	patience := run.Vertices + 1000
 	if l.Wait.Tolerance {
 		patience = 40
 	}
 	if f.GoesOn && int(l.Stalls) > patience {
 		return fmt.Errorf("%vand since, noise has kept Less from holding, so the run cannot halt: "+
-			"the values have an error of %.1g, so use a tolerance above %.1g, or promise tighter ranges with Within",
-			l.Wait.Place, l.Wait.Error, 4*sigmas*l.Wait.Error)
+			"the values have an error of %.1g, so use a tolerance above %.1g, or promise tighter ranges with Within%s",
+			l.Wait.Place, l.Wait.Error, 4*sigmas*l.Wait.Error, run.orPrecise(0))
 	}
 	return nil
 }
@@ -88,17 +99,23 @@ func (l *Ledger) Notes() []string {
 	if l.Ties.Count == 0 {
 		return nil
 	}
+	at := l.Ties.Tolerance.wider(l.Ties.Other).Place
 	return []string{fmt.Sprintf("noise decided %.0f of the comparisons, such as at %s in superstep %d: numbers within their error of each other count as equal",
-		l.Ties.Count, l.Ties.Place.site(), l.Ties.Place.Superstep)}
+		l.Ties.Count, at.site(), at.Superstep)}
 }
 
-// Accept fails if a tie was too wide for a result of so many digits.
-func (l *Ledger) Accept(digits int) error {
-	has := math.Floor(-math.Log10(l.Ties.Widest+tiny)) - 1
+// Accept fails if a tie was too wide for a result of so many digits. One with a
+// tolerance does not count if comparisons only steered the run, and made no column.
+func (l *Ledger) Accept(digits int, onlySteered bool, run *Context) error {
+	widest := l.Ties.Other
+	if !onlySteered {
+		widest = l.Ties.Tolerance.wider(widest)
+	}
+	has := math.Floor(-math.Log10(widest.Width+tiny)) - 1
 	if digits == 0 || float64(digits) <= has {
 		return nil
 	}
 	return fmt.Errorf("%vnoise of %.1g of the values decided a comparison, too much for %d digits: "+
-		"accept that with --digits %.0f, or promise tighter ranges with Within",
-		l.Ties.Place, l.Ties.Widest, digits, max(0, math.Floor(-math.Log10(2*l.Ties.Widest))-1))
+		"accept that with --digits %.0f, or promise tighter ranges with Within%s",
+		widest.Place, widest.Width, digits, max(0, math.Floor(-math.Log10(2*widest.Width))-1), run.orPrecise(math.Pow10(-digits-1)/widest.Width))
 }

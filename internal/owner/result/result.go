@@ -17,6 +17,8 @@ type Table struct {
 	Columns []Column
 	// Warnings are likely slips of the program. Notes say what noise decided.
 	Warnings, Notes []string
+	// Swayed is set if what noise decided may show in a column.
+	Swayed bool
 	// everyone is the whole graph's roster, if the table has only some of its rows.
 	everyone *roster.Roster
 }

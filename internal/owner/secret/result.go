@@ -49,7 +49,7 @@ func (k *Key) Open(in *encrypted.Result, digits int) (table *result.Table, err e
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(ledger.Accept(digits), o.check(in.Checks)); err != nil {
+	if err := cmp.Or(ledger.Accept(digits, in.OnlySteered, o.run), o.check(in.Checks)); err != nil {
 		return nil, err
 	}
 	for _, c := range in.Columns {
@@ -59,7 +59,8 @@ func (k *Key) Open(in *encrypted.Result, digits int) (table *result.Table, err e
 		}
 		table.Columns = append(table.Columns, column)
 	}
-	switch table.Notes = ledger.Notes(); {
+	table.Notes = ledger.Notes()
+	switch table.Swayed = len(table.Notes) > 0 && !in.OnlySteered; {
 	case in.Coarse:
 		table.Warnings = append(table.Warnings, "the server is of the first release, with which a broken Within, or an error that grows "+
 			"where values are tiny, can go unseen: have it upgraded")

@@ -52,6 +52,9 @@ type Result struct {
 	Checks  []Check
 	// Warnings are likely slips of the program, which follow from its text alone.
 	Warnings []string
+	// OnlySteered is set if no column stems from a Less or Round of fractions, which noise
+	// may decide. It follows from the program alone.
+	OnlySteered bool
 	// Ledger, Coarse and Plan are as in a batch.
 	Ledger []byte
 	Coarse bool
