@@ -10,6 +10,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/cryptgraph/cryptgraph/cmd"
+	"github.com/cryptgraph/cryptgraph/outsource"
 	"github.com/cryptgraph/cryptgraph/pregel"
 	"github.com/cryptgraph/cryptgraph/vertex"
 )
@@ -19,7 +20,10 @@ func TestMain(m *testing.M) {
 		"cryptgraph": func() { cmd.Main() },
 		"extended":   func() { cmd.Main(pregel.Definition{Name: "boost", Summary: "Degree plus a bonus", New: newBoost}) },
 		"clashing":   func() { cmd.Main(pregel.Definition{Name: "boost", New: newClash}) },
-		"slipping":   func() { cmd.Main(pregel.Definition{Name: "slip", New: newSlip}) },
+		"tying": func() {
+			cmd.Main(pregel.Definition{Name: "tie", New: func(pregel.Flags) vertex.Program { return tie{} }})
+		},
+		"slipping": func() { cmd.Main(pregel.Definition{Name: "slip", New: newSlip}) },
 	})
 }
 
@@ -62,6 +66,22 @@ func (s *slip) Compute(ctx *vertex.Context, v *vertex.Vertex, _ vertex.Messages)
 		v.VoteToHalt()
 	} else if s.never {
 		v.HaltIf(ctx.Const(0))
+	}
+	return nil
+}
+
+// tie outputs a comparison of two fractions that are equal.
+type tie struct{}
+
+func (tie) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Messages) error {
+	switch ctx.Superstep() {
+	case 0:
+		v.Send(v.Neighbors(), ctx.Public(func(i int) float64 { return 0.3 + float64(i) }))
+	case 1:
+		v.Outsource("less", outsource.Less, msgs.Sum(), msgs.Sum())
+	default:
+		v.Output("less", v.Get("less"))
+		v.VoteToHalt()
 	}
 	return nil
 }

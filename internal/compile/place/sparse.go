@@ -150,7 +150,8 @@ func (p sparse) sums(n *node) *past {
 	in, out := p.packing.Geometry.Mesh.Places(way)
 	form := barrier.Form{Layout: tile.Placed, Primes: mesh.Primes(p.packing.Set())} // the owner knows its scales
 
-	deal := p.ask(barrier.Request{Op: barrier.Deal, Dims: tile.Dims{Rows: in}, Claim: p.claim(x), Over: sum.Over, Keep: true}, n.Step, x)
+	// It goes a superstep early if it can, since that superstep may need no batch of its own.
+	deal := p.ask(barrier.Request{Op: barrier.Deal, Dims: tile.Dims{Rows: in}, Claim: p.claim(x), Over: sum.Over, Keep: true}, n.Step-1, x)
 	stored := &cipher{reg: &schedule.Register{ID: plan.Register(plane), Seeded: true}}
 	var (
 		reads     []plan.Read

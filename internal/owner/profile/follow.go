@@ -152,7 +152,7 @@ func (w *follower) dot(s accuracy.Step, i int) (*form, error) {
 	if s.Sum.Over == accuracy.Everyone {
 		f := total(x, s.Sum.From, s.X)
 		if w.Sparse() && !x.hides() { // the owner's total is the value, with no noise to cover its rounding
-			f.base = vec{x.base.exactTotal(s.Sum.From)}
+			f.base = single(x.base.exactTotal(s.Sum.From))
 		}
 		return f, nil
 	}

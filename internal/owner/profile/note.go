@@ -140,11 +140,10 @@ func (note Note) numbers() (*Numbers, error) {
 	}
 	sizes := func() vec {
 		unit, shares := floats(next(8))[0], next(4*size)
-		count := size
 		if math.Signbit(unit) {
-			unit, count = -unit, 1
+			return vec{-unit * float64(math.Float32frombits(le.Uint32(shares)))}
 		}
-		return tabulate(count, func(i int) float64 { return unit * float64(math.Float32frombits(le.Uint32(shares[4*i:]))) })
+		return tabulate(size, func(i int) float64 { return unit * float64(math.Float32frombits(le.Uint32(shares[4*i:]))) })
 	}
 	next(detailHeaderBytes)
 	n := &Numbers{Values: floats(next(8 * size)), own: sizes(), uniform: h.Uniform, common: h.Common, origin: h.Origin}

@@ -5,13 +5,19 @@ import "sync"
 // A barrier makes some hundred short-lived vectors, and touching that much fresh
 // memory takes longer than the arithmetic. So they are cut from slabs, which are
 // wiped and used again whenever nobody is at work.
-const slabWords, maxSlabs = 1 << 17, 32
+const (
+	slabWords = 1 << 17
+	// Slabs are added while they have fewer words than leastWords, or than perVector times
+	// the vector that is wanted. One that is longer than longest gets none.
+	leastWords, perVector, longest = 1 << 22, 256, 1 << 18
+)
 
 var scratch struct {
 	sync.Mutex
 	workers int
-	slabs   []vec
-	used    int // words, over all the slabs
+	slabs   []vec // whose lengths are the words in use
+	current int   // the slabs before it are full
+	words   int   // in all of them
 }
 
 // Begin starts work with Numbers. None that is made from then on may be used
@@ -26,33 +32,36 @@ func Begin() (end func()) {
 		if scratch.workers--; scratch.workers > 0 {
 			return
 		}
-		for i := 0; i*slabWords < scratch.used; i++ {
-			clear(scratch.slabs[i][:min(slabWords, scratch.used-i*slabWords)])
+		for i, slab := range scratch.slabs {
+			clear(slab)
+			scratch.slabs[i] = slab[:0]
 		}
-		scratch.used = 0
+		scratch.current = 0
 	}
 }
 
 // newVec returns n zeros. It panics outside all work, where another's end could wipe them.
 func newVec(n int) vec {
 	if n == 1 {
-		return make(vec, 1)
+		return single(0)
 	}
 	scratch.Lock()
 	defer scratch.Unlock()
 	if scratch.workers == 0 {
 		panic("profile: numbers are used without Begin")
 	}
-	slab, at := scratch.used/slabWords, scratch.used%slabWords
-	if at+n > slabWords {
-		slab, at = slab+1, 0
+	for ; n <= longest; scratch.current++ {
+		if scratch.current == len(scratch.slabs) {
+			if scratch.words >= max(leastWords, perVector*n) {
+				break
+			}
+			size := max(slabWords, 8*n)
+			scratch.slabs, scratch.words = append(scratch.slabs, make(vec, 0, size)), scratch.words+size
+		}
+		if slab := &scratch.slabs[scratch.current]; len(*slab)+n <= cap(*slab) {
+			*slab = (*slab)[:len(*slab)+n]
+			return (*slab)[len(*slab)-n : len(*slab) : len(*slab)]
+		}
 	}
-	if n > slabWords/2 || slab >= maxSlabs {
-		return make(vec, n)
-	}
-	if slab == len(scratch.slabs) {
-		scratch.slabs = append(scratch.slabs, make(vec, slabWords))
-	}
-	scratch.used = slab*slabWords + at + n
-	return scratch.slabs[slab][at : at+n : at+n]
+	return make(vec, n)
 }

@@ -8,7 +8,7 @@ import (
 func TestScratchOutlivesAllWorkThatOverlaps(t *testing.T) {
 	first, second := Begin(), Begin()
 	var all []vec
-	for i := range 2 * maxSlabs * 5 { // more than the slabs hold
+	for i := range 2 * perVector { // more than the slabs hold
 		all = append(all, tabulate(slabWords/5+1, func(int) float64 { return float64(i + 1) }))
 	}
 	first()

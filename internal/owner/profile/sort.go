@@ -32,14 +32,10 @@ func sortBlindly(keys []uint64) {
 	top := 1 << bits.Len(uint(max(n, 2)-1)) / 2
 	for p := top; p > 0; p /= 2 {
 		for q, from, apart := top, 0, p; ; q, from, apart = q/2, p, q-p {
-			for start := from; start < n-apart; start += 2 * p {
-				low := keys[start:min(start+p, n-apart)]
-				high := keys[start+apart:][:len(low)]
-				for i, a := range low {
-					b := high[i]
-					swap := (a ^ b) & uint64(int64(b-a)>>63) // keys are below 2^63
-					low[i], high[i] = a^swap, b^swap
-				}
+			for i := from; i < n-apart; i = (i|p+1)&^p | from { // all i whose bit p is as in from
+				a, b := keys[i], keys[i+apart]
+				swap := (a ^ b) & uint64(int64(b-a)>>63) // keys are below 2^63
+				keys[i], keys[i+apart] = a^swap, b^swap
 			}
 			if q == p {
 				break

@@ -46,8 +46,8 @@ const (
 // total returns the sum of the n entries of x. Padding, which has noise too, makes
 // them so many terms.
 func total(x *form, n int, terms float64) *form {
-	s := &source{deviation: vec{x.weigh(ones, n)}, extent: unbounded, sum: &sum{input: x, from: n}}
-	f := known(vec{x.base.dot(ones, n)})
+	s := &source{deviation: single(x.weigh(ones, n)), extent: unbounded, sum: &sum{input: x, from: n}}
+	f := known(single(x.base.dot(ones, n)))
 	f.noise = vec{x.noise.largest() * math.Sqrt(max(0, terms-float64(n)))}
 	gaps, sign := x.gap()
 	s.isZero = 1 - below(slices.Min(gaps), huge)

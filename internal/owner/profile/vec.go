@@ -44,7 +44,11 @@ func (v vec) orZeros() vec {
 	return v
 }
 
-func (v vec) is(x float64) bool { return len(v) == 1 && v[0] == x }
+// single returns one number for all vertices that may be secret. Spare capacity marks it.
+func single(x float64) vec { return append(make(vec, 0, 2), x) }
+
+// is reports whether v is x everywhere, and that is no secret, so that work may be saved.
+func (v vec) is(x float64) bool { return cap(v) == 1 && v[0] == x }
 
 func (v vec) plus(w vec) vec {
 	switch {
