@@ -15,6 +15,9 @@ type Signal struct {
 	Carried float64 // that sum, with each place counted once for each of its wires
 }
 
+// margin covers the slots in which a key, or a placement, makes more error than the mean.
+const margin = 1.2
+
 // Measure returns the signal of one side's places, which have so many wires each.
 func Measure(x []float64, wires []int32, scale float64) Signal {
 	s := Signal{Scale: scale}
@@ -29,7 +32,8 @@ func Measure(x []float64, wires []int32, scale float64) Signal {
 // Noise returns the variance of the error at a place of the result where so many
 // wires end. The way is Forward or Backward: each half of Both is one of those. No
 // value of the middle stage may exceed 1 in size. The errors of different places are
-// independent, so the variances of a vertex's copies add up.
+// independent, so the variances of a vertex's copies add up. Those of the stages
+// are fixed at encryption, so they do not average out over products of like vectors.
 //
 // A stage's error in each slot multiplies the value that meets it there, selected or
 // not. Most of those values are as good as random, and count with their mean square.
@@ -42,12 +46,12 @@ func (m Mesh) Noise(set scheme.Set, way Way, s Signal, wires int) float64 {
 	onWire := s.Carried / float64(m.Wires())
 	others := n*(float64(m.Columns(from)-1)*onPlace+float64(m.Group-1)*onWire) + float64(m.Rows()*m.Shifts(1-from))*onWire
 	own := 3 * min(max(n, 1)*s.Peak*s.Peak, s.Squares)
-	stages := square(p.Noise().Fresh/SelectorScale(set).Float()) * (others + own)
+	stages := square(p.Noise().Fresh/SelectorScale(set).Float()) * (margin*others + own)
 
 	// Only the first key switches count: the others come at a far larger scale.
 	hops, _ := m.hops(set)
 	switches := float64(hops * min(1, m.Shifts(from)-1))
-	input := n * (square(p.Noise().Fresh) + switches*square(p.Noise().Switch)) / square(s.Scale)
+	input := margin * n * (square(p.Noise().Fresh) + switches*square(p.Noise().Switch)) / square(s.Scale)
 
 	// Decryption takes the mean of the repeats.
 	return (stages + input) * float64(m.Period) / float64(p.Slots())

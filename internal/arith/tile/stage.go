@@ -15,7 +15,7 @@ import (
 // after column. Its Dims count ciphertexts, not vertices: Rows tiles of Cols each.
 
 // maxStageTile is the most ciphertexts in such a tile. A chunk of each, and of the
-// next tile's, then fit in a core's cache.
+// next tile's, then fit in a core's cache. It is part of the stored form.
 const maxStageTile = 510
 
 var (

@@ -1,7 +1,10 @@
 package wiring
 
 import (
+	"math"
 	"math/rand/v2"
+
+	"github.com/stretchr/testify/require"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/mesh"
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
@@ -128,6 +131,76 @@ func (w *Wiring) collect(side, vertices int, places []float64) []float64 {
 	for place, v := range w.Places[side] {
 		if v >= 0 {
 			y[v] += places[place]
+		}
+	}
+	return y
+}
+
+var ways = []mesh.Way{mesh.Forward, mesh.Backward, mesh.Both}
+
+// checkProduct holds what multiply makes of the places of a random vector to the definition.
+func (s sample) checkProduct(t require.TestingT, w *Wiring, way mesh.Way, tolerance float64, multiply func(places []float64) []float64) {
+	var places []float64
+	var x [2][]float64
+	for _, from := range way.From() {
+		x[from] = uniform(s.vertices[from], seeded(uint64(from)))
+		places = append(places, w.spread(from, x[from])...)
+	}
+	y := multiply(places)
+	in, out := w.mesh.Places(way)
+	require.Equal(t, [2]int{in, out}, [2]int{len(places), len(y)})
+	for _, from := range way.From() {
+		require.Less(t, distance(s.product(from, x[from]), w.collect(1-from, s.vertices[1-from], y)), tolerance, "way %d, from side %d", way, from)
+		y = y[len(w.Places[1-from]):]
+	}
+}
+
+// distance returns the largest difference of two entries, or +Inf if one is no number.
+func distance(a, b []float64) (most float64) {
+	for i := range a {
+		most = max(most, math.Abs(a[i]-b[i]))
+	}
+	if math.IsNaN(most) {
+		return math.Inf(1)
+	}
+	return most
+}
+
+// An algebra has the steps of a product on vectors of type V.
+type algebra[V any] struct {
+	rotate func(v V, by int) V // slot t to slot t+by
+	add    func(a, b V) V
+	// dot returns the sum of v[i] times the ciphertext at(i) of a stage: a side, or middle.
+	dot func(stage int, v []V, at func(i int) (row, col int)) V
+}
+
+const middle = 2
+
+// relay follows the formulas of docs/packing.md, with copy number from of the middle stage.
+func (a algebra[V]) relay(m mesh.Mesh, from int, x []V) (y []V) {
+	to, turns := 1-from, m.Turns()
+	var shifted, near, far []V
+	for col := range m.Columns(from) {
+		shifted = append(shifted, a.rotate(x[col/m.Shifts(from)], m.Shift(from, col%m.Shifts(from))))
+	}
+	for k := range m.Rows() {
+		near = append(near, a.rotate(a.dot(from, shifted, func(col int) (int, int) { return k, col }), turns[from][k]))
+	}
+	for l := range m.Rows() {
+		first := l - l%m.Group
+		far = append(far, a.rotate(a.dot(middle, near[first:][:m.Group], func(j int) (int, int) {
+			if from == mesh.Source {
+				return first + j, l % m.Group
+			}
+			return l, m.Group + j
+		}), -turns[to][l]))
+	}
+	for col := range m.Columns(to) {
+		term := a.rotate(a.dot(to, far, func(l int) (int, int) { return l, col }), -m.Shift(to, col%m.Shifts(to)))
+		if col%m.Shifts(to) == 0 {
+			y = append(y, term)
+		} else {
+			y[len(y)-1] = a.add(y[len(y)-1], term)
 		}
 	}
 	return y
