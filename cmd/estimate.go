@@ -27,8 +27,8 @@ type estimateFlags struct {
 	members                int
 	maxSupersteps          int
 	asJSON, explain        bool
-	// spareKeys is set for a graph that is encrypted already.
-	spareKeys func(shape.Needs) int64
+	// spareBytes is set for a graph that is encrypted already.
+	spareBytes func(shape.Needs) int64
 }
 
 // costInfo is the output of estimate --json.
@@ -124,7 +124,7 @@ func (f *estimateFlags) shapeFrom(c *cobra.Command, args []string) (enc.Shape, e
 	if err != nil {
 		return of, err
 	}
-	if rules.Kind, rules.MaxWeight, f.spareKeys = of.Kind, of.MaxWeight, nil; !of.Kind.Weighted {
+	if rules.Kind, rules.MaxWeight, f.spareBytes = of.Kind, of.MaxWeight, nil; !of.Kind.Weighted {
 		rules.MaxWeight, rules.MinWeight = 0, 0
 	}
 	pooled, err := rules.Shape(f.members, of.Vertices, of.FirstPart)
@@ -141,7 +141,7 @@ func (f *estimateFlags) graphShape(c *cobra.Command, args []string) (enc.Shape, 
 			return enc.Shape{}, err
 		}
 		defer file.Close()
-		f.spareKeys = file.SpareKeyBytes
+		f.spareBytes = file.SpareBytes
 		return enc.Shape(file.Head.Shape), nil
 	}
 	if len(args) > 0 {
@@ -174,8 +174,8 @@ func (f *estimateFlags) estimate(c *cobra.Command, chosen choice, args []string)
 		return err
 	}
 	warn(c, cost.Warnings()...)
-	if f.spareKeys != nil {
-		cost.Memory, cost.EncryptTime = cost.Memory+f.spareKeys(*opaque.Open(&cost.Needs)), 0
+	if f.spareBytes != nil {
+		cost.Memory, cost.EncryptTime = cost.Memory+f.spareBytes(*opaque.Open(&cost.Needs)), 0
 	}
 	var pool *poolCost
 	if of.Members > 0 {

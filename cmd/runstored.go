@@ -80,7 +80,7 @@ func (j *job) onStoredGraph(c *cobra.Command, path string) (*enc.Result, error) 
 	if err != nil {
 		return nil, err
 	}
-	cost.Memory += file.SpareKeyBytes(*opaque.Open(&cost.Needs))
+	cost.Memory += file.SpareBytes(*opaque.Open(&cost.Needs))
 	cache, err := j.admit(cost)
 	if err != nil {
 		return nil, err

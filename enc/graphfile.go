@@ -26,9 +26,6 @@ func (k *Key) EncryptFile(ctx context.Context, path string, g *graph.Graph, opts
 	if info, err := os.Stat(path); err == nil && info.Size() > 0 && !cgraph.Format.Matches(path) {
 		return fmt.Errorf("%s exists and is not an encrypted graph: choose another name, or remove it", path)
 	}
-	if s.sparse {
-		return errors.New("a sparse graph cannot be stored: use Encrypt")
-	}
 	e, err := k.newEncryption(ctx, g, s)
 	if err != nil {
 		return err

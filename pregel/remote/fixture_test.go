@@ -101,14 +101,14 @@ func (c *cloud) start() {
 	})
 }
 
-func encrypt(t testing.TB, g *graph.Graph) string {
+func encrypt(t testing.TB, g *graph.Graph, opts ...enc.Option) string {
 	path := filepath.Join(t.TempDir(), "g.cgraph")
-	check(t, key().EncryptFile(t.Context(), path, g))
+	check(t, key().EncryptFile(t.Context(), path, g, opts...))
 	return path
 }
 
-func (c *cloud) add(name string, g *graph.Graph) *cloud {
-	check(c.t, c.Upload(c.t.Context(), encrypt(c.t, g), name))
+func (c *cloud) add(name string, g *graph.Graph, opts ...enc.Option) *cloud {
+	check(c.t, c.Upload(c.t.Context(), encrypt(c.t, g, opts...), name))
 	return c
 }
 

@@ -2,7 +2,6 @@ package remote_test
 
 import (
 	"fmt"
-	"path/filepath"
 	"testing"
 
 	"github.com/cryptgraph/cryptgraph/enc"
@@ -11,19 +10,12 @@ import (
 	"github.com/cryptgraph/cryptgraph/pregel/remote"
 )
 
-func (c *cloud) addPrecise(name string, g *graph.Graph) *cloud {
-	path := filepath.Join(c.t.TempDir(), "g.cgraph")
-	check(c.t, key().EncryptFile(c.t.Context(), path, g, enc.Precise()))
-	check(c.t, c.Upload(c.t.Context(), path, name))
-	return c
-}
-
 func TestPreciseConformance(t *testing.T) {
 	c, names := newCloud(t, remote.Config{}), map[*graph.Graph]string{}
 	conformance.RunPrecise(t, func(t *testing.T, g *graph.Graph, job conformance.Job) (*enc.Result, error) {
 		if names[g] == "" {
 			names[g] = fmt.Sprint("g", len(names))
-			c.addPrecise(names[g], g)
+			c.add(names[g], g, enc.Precise())
 		}
 		return c.Run(t.Context(), key(), jobOf(names[g], job))
 	})
@@ -35,7 +27,7 @@ func TestPreciseConformance(t *testing.T) {
 }
 
 func TestPreciseRunResumes(t *testing.T) {
-	c := newCloud(t, remote.Config{}).addPrecise("g", small)
+	c := newCloud(t, remote.Config{}).add("g", small, enc.Precise())
 	c.abandon(job(ranking), 6)
 	c.awaitRuns("waiting")
 	first, result, err := c.firstSuperstep(job(ranking))

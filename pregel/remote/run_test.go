@@ -205,7 +205,7 @@ func memoryOf(t *testing.T) (working, matrix int64) {
 	cost := must(pregel.Estimate(t.Context(), enc.ShapeOf(small), must(conformance.Parse(ranking)).Program))
 	file := must(cgraph.Open(encrypt(t, small), "g"))
 	defer file.Close()
-	return cost.Memory - cost.MatrixBytes + file.SpareKeyBytes(*opaque.Open(&cost.Needs)), cost.MatrixBytes
+	return cost.Memory - cost.MatrixBytes + file.SpareBytes(*opaque.Open(&cost.Needs)), cost.MatrixBytes
 }
 
 func TestRunsQueueForMemory(t *testing.T) {

@@ -17,7 +17,7 @@ import (
 func (s *Server) load(
 	ctx context.Context, file *cgraph.File, program func(*record.Superstep) error, supersteps int, log zerolog.Logger, setQueued func(bool),
 ) (g *encrypted.Graph, release func(), err error) {
-	packing := file.Head.Pack()
+	packing := file.Head.Packing
 	sum, err := cost.Of(ctx, packing, record.NewRun(packing.Shape, program, supersteps, zerolog.Nop()))
 	if err != nil {
 		return nil, nil, err
@@ -25,7 +25,7 @@ func (s *Server) load(
 	if s.config.Hire != nil {
 		sum = sum.Coordinated(packing)
 	}
-	cache, release, err := s.admit(ctx, sum.Memory-sum.MatrixBytes+file.SpareKeyBytes(sum.Needs), sum.MatrixBytes, log, setQueued)
+	cache, release, err := s.admit(ctx, sum.Memory-sum.MatrixBytes+file.SpareBytes(sum.Needs), sum.MatrixBytes, log, setQueued)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -37,6 +37,9 @@ func (v *visit) execute(ctx context.Context, job *pb.Job) (*encrypted.Result, er
 	if !bytes.Equal(file.Head.GraphID[:], job.GetGraphId()) {
 		return nil, errReplaced(job.GetGraph())
 	}
+	if v.coarse && file.Head.Sparse() {
+		return nil, refuse(connect.CodeFailedPrecondition, "the graph %q is sparse, which this client does not know: upgrade it", job.GetGraph())
+	}
 
 	hidden, release, err := v.load(ctx, file, program, supersteps, v.log, v.setQueued)
 	if err != nil {

@@ -82,7 +82,7 @@ func graphMessage(name string, h *encrypted.Graph) *pb.Graph {
 	return &pb.Graph{
 		Name: name, Bytes: cgraph.Size(h), Vertices: int32(h.Vertices), FirstPart: int32(h.FirstPart),
 		Directed: h.Kind.Directed, Weighted: h.Kind.Weighted, Bipartite: h.Kind.Bipartite, MaxWeight: h.MaxWeight, Precise: h.Precise,
-		Members: int32(h.Members), LeastWeight: h.LeastWeight,
+		Members: int32(h.Members), LeastWeight: h.LeastWeight, MaxEdges: int32(h.MaxEdges),
 	}
 }
 

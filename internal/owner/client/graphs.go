@@ -50,7 +50,7 @@ func (c *Client) Graphs(ctx context.Context) ([]Graph, []Partial, error) {
 		graphs = append(graphs, Graph{Name: safe(m.GetName()), Bytes: m.GetBytes(), Shape: shape.Shape{
 			Vertices: int(m.GetVertices()), FirstPart: int(m.GetFirstPart()), MaxWeight: m.GetMaxWeight(), Precise: m.GetPrecise(),
 			Kind:    graph.Kind{Directed: m.GetDirected(), Weighted: m.GetWeighted(), Bipartite: m.GetBipartite()},
-			Members: int(m.GetMembers()), LeastWeight: m.GetLeastWeight(),
+			Members: int(m.GetMembers()), LeastWeight: m.GetLeastWeight(), MaxEdges: int(m.GetMaxEdges()),
 		}, Unchecked: slices.Contains(list.GetUnchecked(), m.GetName())})
 	}
 	var partials []Partial

@@ -8,6 +8,7 @@ import (
 	"crypto/cipher"
 	"crypto/hkdf"
 	"crypto/sha256"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"sync"
@@ -84,13 +85,24 @@ func (k *Key) Session(h barrier.Header, pool *work.Pool) (*Session, error) {
 	return &Session{Cipher: tile.NewCipher(k.Secret, h.Geometry, pool), Header: h, key: k, pool: pool}, nil
 }
 
-// seal binds plain to its purpose and its graph.
+// binding returns what sealed bytes are bound to: their purpose and their graph. The
+// bound and the mesh of a sparse one say how to read them, so a change in those must show.
+func (s *Session) binding(purpose string) []byte {
+	b := append([]byte(purpose), s.GraphID[:]...)
+	if m := s.Geometry.Mesh; s.Sparse() {
+		for _, n := range []int{s.MaxEdges, m.Period, m.Sources, m.Targets, m.D1, m.D2, m.Groups, m.Group} {
+			b = binary.LittleEndian.AppendUint32(b, uint32(n))
+		}
+	}
+	return b
+}
+
 func (s *Session) seal(purpose string, plain []byte) []byte {
-	return s.key.sealer.Seal(nil, nil, plain, append([]byte(purpose), s.GraphID[:]...))
+	return s.key.sealer.Seal(nil, nil, plain, s.binding(purpose))
 }
 
 func (s *Session) open(purpose string, sealed []byte) ([]byte, error) {
-	plain, err := s.key.sealer.Open(nil, nil, sealed, append([]byte(purpose), s.GraphID[:]...))
+	plain, err := s.key.sealer.Open(nil, nil, sealed, s.binding(purpose))
 	if err != nil {
 		return nil, fmt.Errorf("the sealed %s is damaged, or from another graph: encrypt the graph again", purpose)
 	}

@@ -18,7 +18,7 @@ import (
 
 // Format is the container of a graph's file, at its newest version. A graph is
 // written in the oldest that can hold it.
-var Format = container.Format{Magic: container.Graph, Version: 3}
+var Format = container.Format{Magic: container.Graph, Version: 4}
 
 const (
 	// MaxRoster bounds the sealed names, which a client takes from a server
@@ -31,7 +31,7 @@ const (
 )
 
 // graphHeader follows the variant of an encrypted graph. The sealed names and
-// notes follow it, then the evaluation keys, then the planes.
+// notes follow it, then the evaluation keys, the arrays, and a sparse graph's list of edges.
 type graphHeader struct {
 	KeyID, GraphID      [16]byte
 	Vertices, FirstPart uint32
@@ -68,6 +68,7 @@ func (h graphHeader) graph(v variant) (*encrypted.Graph, error) {
 		Vertices: int(h.Vertices), FirstPart: int(h.FirstPart), MaxWeight: h.MaxWeight, Precise: set == scheme.Wide,
 		Kind: graph.Kind{Directed: h.Directed, Weighted: h.Weighted, Bipartite: h.Bipartite}, Members: int(v.Members), LeastWeight: v.LeastWeight,
 	}
+	v.applyTo(g)
 	valid := g.Validate() == nil && g.Geometry.Validate() == nil && h.Vertices <= maxSide && h.RosterBytes <= MaxRoster &&
 		(h.Weighted || h.MaxWeight == 0 && v.LeastWeight == 0)
 	for p, plane := range h.Planes {
@@ -75,7 +76,7 @@ func (h graphHeader) graph(v variant) (*encrypted.Graph, error) {
 		valid = valid && plane.Primes <= uint32(set.Parameters().MaxPrimes()) && plane.NoteBytes <= MaxNote &&
 			plane.Scale >= 0 && plane.Scale <= math.MaxFloat64 && (plane.Primes == 0 || plane.Scale >= 1)
 	}
-	if !valid {
+	if !valid || v.Storage == onMesh && !fitsMesh(g) {
 		return nil, container.Damaged("its header describes no graph")
 	}
 	return g, nil
@@ -84,7 +85,8 @@ func (h graphHeader) graph(v variant) (*encrypted.Graph, error) {
 // offsets says where the parts of a graph start in its file's content.
 type offsets struct {
 	keys   int64
-	planes [shape.NumPlanes]int64
+	arrays [shape.NumSlots]int64
+	edges  int64
 	end    int64
 }
 
@@ -93,12 +95,12 @@ func offsetsOf(g *encrypted.Graph) (o offsets) {
 	for _, note := range g.Notes {
 		o.keys += int64(len(note))
 	}
-	o.end = o.keys + g.Geometry.StoredKeyBytes(g.Has.Products, g.Pooled())
-	for p, primes := range g.Has.Primes {
-		if o.planes[p] = o.end; primes > 0 {
-			o.end += g.Geometry.WireBytes(g.Dims(), primes, true)
-		}
+	o.edges = o.keys + g.Geometry.StoredKeyBytes(g.Has.Products, g.Pooled())
+	for _, a := range g.Arrays(g.Has) {
+		o.arrays[a.Slot] = o.edges
+		o.edges += g.Geometry.WireBytes(a.Dims, a.Primes, true)
 	}
+	o.end = o.edges + edgeListBytes(g)
 	return o
 }
 
@@ -108,18 +110,18 @@ func Size(g *encrypted.Graph) int64 { return container.FileBytes(offsetsOf(g).en
 // WriteWhole writes the file of a graph that has its planes.
 func WriteWhole(w io.Writer, g *encrypted.Graph) error {
 	return Write(w, g, func(w io.Writer) (err error) {
-		for p, primes := range g.Has.Primes {
-			if primes > 0 && err == nil {
-				err = g.Planes[p].Encode(w, primes)
+		for _, a := range g.Arrays(g.Has) {
+			if err == nil {
+				err = g.Planes[a.Slot].Encode(w, a.Primes)
 			}
 		}
 		return err
 	})
 }
 
-// Write writes the file of g, whose planes are written in order by planes. A pool's
+// Write writes the file of g, whose arrays are written in order by arrays. A pool's
 // file depends on its graph alone, since the members sign its digest.
-func Write(w io.Writer, g *encrypted.Graph, planes func(io.Writer) error) error {
+func Write(w io.Writer, g *encrypted.Graph, arrays func(io.Writer) error) error {
 	v := variantOf(g)
 	fill := func(w io.Writer) error {
 		if _, err := w.Write(v.bytes()); err != nil {
@@ -136,7 +138,11 @@ func Write(w io.Writer, g *encrypted.Graph, planes func(io.Writer) error) error 
 		if err := g.Keys.Encode(w); err != nil {
 			return err
 		}
-		return planes(w)
+		if err := arrays(w); err != nil {
+			return err
+		}
+		_, err := w.Write(g.EdgeList)
+		return err
 	}
 	if g.Pooled() {
 		return v.format().WriteSalted(w, binary.LittleEndian.Uint32(g.GraphID[:]), offsetsOf(g).end, fill)
@@ -157,10 +163,13 @@ func Read(r io.Reader) (*encrypted.Graph, error) {
 	if g.Keys, err = tile.DecodeStoredKeys(in, g.Geometry, g.Has.Products, g.Pooled()); err != nil {
 		return nil, err
 	}
-	for p, primes := range g.Has.Primes {
-		if primes > 0 && err == nil {
-			g.Planes[p], err = tile.Decode(in, g.Geometry, g.Dims(), primes, true)
+	for _, a := range g.Arrays(g.Has) {
+		if err == nil {
+			g.Planes[a.Slot], err = tile.Decode(in, g.Geometry, a.Dims, a.Primes, true)
 		}
+	}
+	if err == nil && g.Has.EdgeList {
+		g.EdgeList, err = io.ReadAll(io.LimitReader(in, edgeListBytes(g)))
 	}
 	if err == nil {
 		err = in.End()
@@ -172,7 +181,7 @@ func Read(r io.Reader) (*encrypted.Graph, error) {
 }
 
 // ReadHead reads the start of a graph's file, and returns the graph without
-// its keys and planes. Its function rest reads and checks what is left.
+// its keys, planes and list of edges. Its function rest reads and checks what is left.
 func ReadHead(r io.Reader) (head *encrypted.Graph, rest func() error, err error) {
 	in, err := Format.NewReader(r)
 	if err != nil {

@@ -51,7 +51,7 @@ func wrap(f container.Format, content []byte) []byte {
 func TestWrongFiles(t *testing.T) {
 	whole := goldenFile()
 	newer := slices.Clone(whole)
-	newer[8] = 4
+	newer[8] = 5
 	binary.LittleEndian.PutUint32(newer[24:], crc32.Checksum(newer[:24], crc32.MakeTable(crc32.Castagnoli)))
 	flip := func(at int) []byte { b := slices.Clone(whole); b[at] ^= 2; return b }
 	for _, c := range []struct {
@@ -61,7 +61,7 @@ func TestWrongFiles(t *testing.T) {
 		{nil, "empty"},
 		{[]byte("a b\n"), "not an encrypted graph"},
 		{must(os.ReadFile(goldenKeyFile)), "is a key, not an encrypted graph"},
-		{newer, "format version 4, and this build reads up to 3: upgrade"},
+		{newer, "format version 5, and this build reads up to 4: upgrade"},
 		{flip(8), "damaged"},
 		{flip(100), "damaged"},
 		{flip(len(whole) - 1), "damaged"},

@@ -16,7 +16,7 @@ import (
 
 // A File is an open encrypted graph.
 type File struct {
-	// Head is the graph without its keys and planes.
+	// Head is the graph without its keys, planes and list of edges.
 	Head    *encrypted.Graph
 	name    string
 	file    *os.File
@@ -97,16 +97,19 @@ func (f *File) Verify(ctx context.Context) error {
 	return f.named(err)
 }
 
-// SpareKeyBytes returns the memory of the keys that Load reads and a program
-// with these needs does not use.
-func (f *File) SpareKeyBytes(needs shape.Needs) int64 {
+// SpareBytes returns the memory of the keys and the list of edges that Load reads and
+// a program with these needs does not use.
+func (f *File) SpareBytes(needs shape.Needs) int64 {
 	has, _ := f.Head.Geometry.KeyBytes(f.Head.Has.Products)
 	used, _ := f.Head.Geometry.KeyBytes(needs.Products)
+	if !needs.EdgeList {
+		has += edgeListBytes(f.Head)
+	}
 	return max(0, has-used)
 }
 
-// Load reads the keys and returns the graph. Its planes are read as they are
-// used. All of that stays in memory if cache is 0, and otherwise so many
+// Load reads the keys and any list of edges, and returns the graph. Its planes are read as
+// they are used. All of that stays in memory if cache is 0, and otherwise so many
 // bytes, which are shared among the planes that needs names.
 func (f *File) Load(needs shape.Needs, cache int64) (*encrypted.Graph, error) {
 	g, at := *f.Head, offsetsOf(f.Head)
@@ -117,18 +120,21 @@ func (f *File) Load(needs shape.Needs, cache int64) (*encrypted.Graph, error) {
 	if g.Keys, err = tile.DecodeStoredKeys(from(at.keys), g.Geometry, g.Has.Products, g.Pooled()); err != nil {
 		return nil, err
 	}
-	var shares int64
-	for _, primes := range needs.Primes {
-		shares += int64(primes)
+	if g.Has.EdgeList {
+		g.EdgeList = make([]byte, at.end-at.edges)
+		if _, err := io.ReadFull(from(at.edges), g.EdgeList); err != nil {
+			return nil, err
+		}
 	}
-	for p, primes := range g.Has.Primes {
-		share := int64(math.MaxInt64)
-		if cache > 0 {
-			share = cache / max(shares, 1) * int64(needs.Primes[p])
+	var shares [shape.NumSlots]int64
+	for _, a := range g.Arrays(needs) {
+		shares[a.Slot] = int64(math.Ceil(float64(cache) * float64(g.Geometry.MemoryBytes(a.Dims, a.Primes, true)) / float64(g.MatrixBytes(needs))))
+	}
+	for _, a := range g.Arrays(g.Has) {
+		if cache <= 0 || cache > math.MaxInt64/2 {
+			shares[a.Slot] = math.MaxInt64
 		}
-		if primes > 0 {
-			g.Planes[p] = tile.Open(from(at.planes[p]), g.Geometry, g.Dims(), primes, share)
-		}
+		g.Planes[a.Slot] = tile.Open(from(at.arrays[a.Slot]), g.Geometry, a.Dims, a.Primes, shares[a.Slot])
 	}
 	g.Close = f.Close
 	return &g, nil

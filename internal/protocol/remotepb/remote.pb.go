@@ -932,6 +932,7 @@ type Graph struct {
 	Precise       bool                   `protobuf:"varint,9,opt,name=precise,proto3" json:"precise,omitempty"`                              // it is encrypted with the wide set of parameters
 	Members       int32                  `protobuf:"varint,10,opt,name=members,proto3" json:"members,omitempty"`                             // of a pool
 	LeastWeight   float64                `protobuf:"fixed64,11,opt,name=least_weight,json=leastWeight,proto3" json:"least_weight,omitempty"` // of a weighted pool
+	MaxEdges      int32                  `protobuf:"varint,12,opt,name=max_edges,json=maxEdges,proto3" json:"max_edges,omitempty"`           // of a sparse graph
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1039,6 +1040,13 @@ func (x *Graph) GetMembers() int32 {
 func (x *Graph) GetLeastWeight() float64 {
 	if x != nil {
 		return x.LeastWeight
+	}
+	return 0
+}
+
+func (x *Graph) GetMaxEdges() int32 {
+	if x != nil {
+		return x.MaxEdges
 	}
 	return 0
 }
@@ -2374,6 +2382,9 @@ func (x *Start) GetRevision() Revision {
 // The ciphertexts of a Batch, a Reply or a Result follow it as data, in the
 // order of its operands or forms. Their sizes follow from the graph's header. The
 // details of an operand's or an answer's notes come before its ciphertexts.
+//
+// On a sparse graph, an operand's public vectors are data too, as little-endian doubles
+// before its details. The sealed list of edges comes last, if a request reads it.
 type CloudMessage struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Kind:
@@ -2708,6 +2719,8 @@ type Request struct {
 	Declared      *Range                 `protobuf:"bytes,7,opt,name=declared,proto3" json:"declared,omitempty"`
 	Offset        int32                  `protobuf:"varint,8,opt,name=offset,proto3" json:"offset,omitempty"`
 	Certain       bool                   `protobuf:"varint,9,opt,name=certain,proto3" json:"certain,omitempty"`
+	Over          uint32                 `protobuf:"varint,10,opt,name=over,proto3" json:"over,omitempty"`
+	Keep          bool                   `protobuf:"varint,11,opt,name=keep,proto3" json:"keep,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2805,16 +2818,34 @@ func (x *Request) GetCertain() bool {
 	return false
 }
 
+func (x *Request) GetOver() uint32 {
+	if x != nil {
+		return x.Over
+	}
+	return 0
+}
+
+func (x *Request) GetKeep() bool {
+	if x != nil {
+		return x.Keep
+	}
+	return false
+}
+
 type Operand struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Dims          *Dims                  `protobuf:"bytes,1,opt,name=dims,proto3" json:"dims,omitempty"`
-	Plain         []float64              `protobuf:"fixed64,2,rep,packed,name=plain,proto3" json:"plain,omitempty"` // if there are any, there is no ciphertext
-	Form          *Form                  `protobuf:"bytes,3,opt,name=form,proto3" json:"form,omitempty"`
-	Seeded        bool                   `protobuf:"varint,4,opt,name=seeded,proto3" json:"seeded,omitempty"`
-	Claim         *Claim                 `protobuf:"bytes,5,opt,name=claim,proto3" json:"claim,omitempty"`
-	History       []*Operation           `protobuf:"bytes,6,rep,name=history,proto3" json:"history,omitempty"`
-	Notes         [][]byte               `protobuf:"bytes,7,rep,name=notes,proto3" json:"notes,omitempty"`
-	DetailBytes   []int32                `protobuf:"varint,8,rep,packed,name=detail_bytes,json=detailBytes,proto3" json:"detail_bytes,omitempty"` // for each note, or for none
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	Dims        *Dims                  `protobuf:"bytes,1,opt,name=dims,proto3" json:"dims,omitempty"`
+	Plain       []float64              `protobuf:"fixed64,2,rep,packed,name=plain,proto3" json:"plain,omitempty"` // if there are any, there is no ciphertext
+	Form        *Form                  `protobuf:"bytes,3,opt,name=form,proto3" json:"form,omitempty"`
+	Seeded      bool                   `protobuf:"varint,4,opt,name=seeded,proto3" json:"seeded,omitempty"`
+	Claim       *Claim                 `protobuf:"bytes,5,opt,name=claim,proto3" json:"claim,omitempty"`
+	History     []*Operation           `protobuf:"bytes,6,rep,name=history,proto3" json:"history,omitempty"`
+	Notes       [][]byte               `protobuf:"bytes,7,rep,name=notes,proto3" json:"notes,omitempty"`
+	DetailBytes []int32                `protobuf:"varint,8,rep,packed,name=detail_bytes,json=detailBytes,proto3" json:"detail_bytes,omitempty"` // for each note, or for none
+	// The rest is for a sparse graph, where a form without primes has no ciphertext.
+	PlainPart     *Part   `protobuf:"bytes,9,opt,name=plain_part,json=plainPart,proto3" json:"plain_part,omitempty"` // in place of plain
+	Details       []*Part `protobuf:"bytes,10,rep,name=details,proto3" json:"details,omitempty"`                     // for each note, in place of detail_bytes
+	Earlier       []int32 `protobuf:"varint,11,rep,packed,name=earlier,proto3" json:"earlier,omitempty"`             // for each note
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2905,6 +2936,80 @@ func (x *Operand) GetDetailBytes() []int32 {
 	return nil
 }
 
+func (x *Operand) GetPlainPart() *Part {
+	if x != nil {
+		return x.PlainPart
+	}
+	return nil
+}
+
+func (x *Operand) GetDetails() []*Part {
+	if x != nil {
+		return x.Details
+	}
+	return nil
+}
+
+func (x *Operand) GetEarlier() []int32 {
+	if x != nil {
+		return x.Earlier
+	}
+	return nil
+}
+
+// A Part is a vector or a detail in the data. One that a message uses again travels once.
+type Part struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Length        int32                  `protobuf:"varint,1,opt,name=length,proto3" json:"length,omitempty"`   // in numbers or bytes, if it travels here
+	Repeats       int32                  `protobuf:"varint,2,opt,name=repeats,proto3" json:"repeats,omitempty"` // or which of the vectors or details that did, counted from 1
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Part) Reset() {
+	*x = Part{}
+	mi := &file_remote_proto_msgTypes[41]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Part) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Part) ProtoMessage() {}
+
+func (x *Part) ProtoReflect() protoreflect.Message {
+	mi := &file_remote_proto_msgTypes[41]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Part.ProtoReflect.Descriptor instead.
+func (*Part) Descriptor() ([]byte, []int) {
+	return file_remote_proto_rawDescGZIP(), []int{41}
+}
+
+func (x *Part) GetLength() int32 {
+	if x != nil {
+		return x.Length
+	}
+	return 0
+}
+
+func (x *Part) GetRepeats() int32 {
+	if x != nil {
+		return x.Repeats
+	}
+	return 0
+}
+
 type Dims struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Rows          int32                  `protobuf:"varint,1,opt,name=rows,proto3" json:"rows,omitempty"`
@@ -2915,7 +3020,7 @@ type Dims struct {
 
 func (x *Dims) Reset() {
 	*x = Dims{}
-	mi := &file_remote_proto_msgTypes[41]
+	mi := &file_remote_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2927,7 +3032,7 @@ func (x *Dims) String() string {
 func (*Dims) ProtoMessage() {}
 
 func (x *Dims) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[41]
+	mi := &file_remote_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2940,7 +3045,7 @@ func (x *Dims) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Dims.ProtoReflect.Descriptor instead.
 func (*Dims) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{41}
+	return file_remote_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *Dims) GetRows() int32 {
@@ -2963,13 +3068,14 @@ type Form struct {
 	Primes        int32                  `protobuf:"varint,2,opt,name=primes,proto3" json:"primes,omitempty"`
 	Scale         float64                `protobuf:"fixed64,3,opt,name=scale,proto3" json:"scale,omitempty"`
 	ExactScale    []byte                 `protobuf:"bytes,4,opt,name=exact_scale,json=exactScale,proto3" json:"exact_scale,omitempty"` // a scheme.Scale, unless scale is exact
+	Placed        bool                   `protobuf:"varint,5,opt,name=placed,proto3" json:"placed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Form) Reset() {
 	*x = Form{}
-	mi := &file_remote_proto_msgTypes[42]
+	mi := &file_remote_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2981,7 +3087,7 @@ func (x *Form) String() string {
 func (*Form) ProtoMessage() {}
 
 func (x *Form) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[42]
+	mi := &file_remote_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2994,7 +3100,7 @@ func (x *Form) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Form.ProtoReflect.Descriptor instead.
 func (*Form) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{42}
+	return file_remote_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Form) GetByCol() bool {
@@ -3025,6 +3131,13 @@ func (x *Form) GetExactScale() []byte {
 	return nil
 }
 
+func (x *Form) GetPlaced() bool {
+	if x != nil {
+		return x.Placed
+	}
+	return false
+}
+
 type Range struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Lo            float64                `protobuf:"fixed64,1,opt,name=lo,proto3" json:"lo,omitempty"`
@@ -3037,7 +3150,7 @@ type Range struct {
 
 func (x *Range) Reset() {
 	*x = Range{}
-	mi := &file_remote_proto_msgTypes[43]
+	mi := &file_remote_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3049,7 +3162,7 @@ func (x *Range) String() string {
 func (*Range) ProtoMessage() {}
 
 func (x *Range) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[43]
+	mi := &file_remote_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3062,7 +3175,7 @@ func (x *Range) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Range.ProtoReflect.Descriptor instead.
 func (*Range) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{43}
+	return file_remote_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Range) GetLo() float64 {
@@ -3106,7 +3219,7 @@ type Claim struct {
 
 func (x *Claim) Reset() {
 	*x = Claim{}
-	mi := &file_remote_proto_msgTypes[44]
+	mi := &file_remote_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3118,7 +3231,7 @@ func (x *Claim) String() string {
 func (*Claim) ProtoMessage() {}
 
 func (x *Claim) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[44]
+	mi := &file_remote_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3131,7 +3244,7 @@ func (x *Claim) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Claim.ProtoReflect.Descriptor instead.
 func (*Claim) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{44}
+	return file_remote_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *Claim) GetRange() *Range {
@@ -3181,13 +3294,14 @@ type Operation struct {
 	From          int32                  `protobuf:"varint,8,opt,name=from,proto3" json:"from,omitempty"`
 	To            int32                  `protobuf:"varint,9,opt,name=to,proto3" json:"to,omitempty"`
 	Over          uint32                 `protobuf:"varint,10,opt,name=over,proto3" json:"over,omitempty"`
+	PlainPart     *Part                  `protobuf:"bytes,11,opt,name=plain_part,json=plainPart,proto3" json:"plain_part,omitempty"` // on a sparse graph, in place of plain
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Operation) Reset() {
 	*x = Operation{}
-	mi := &file_remote_proto_msgTypes[45]
+	mi := &file_remote_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3199,7 +3313,7 @@ func (x *Operation) String() string {
 func (*Operation) ProtoMessage() {}
 
 func (x *Operation) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[45]
+	mi := &file_remote_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3212,7 +3326,7 @@ func (x *Operation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Operation.ProtoReflect.Descriptor instead.
 func (*Operation) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{45}
+	return file_remote_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *Operation) GetKind() uint32 {
@@ -3285,6 +3399,13 @@ func (x *Operation) GetOver() uint32 {
 	return 0
 }
 
+func (x *Operation) GetPlainPart() *Part {
+	if x != nil {
+		return x.PlainPart
+	}
+	return nil
+}
+
 type Estimate struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Lo            float64                `protobuf:"fixed64,1,opt,name=lo,proto3" json:"lo,omitempty"`
@@ -3300,7 +3421,7 @@ type Estimate struct {
 
 func (x *Estimate) Reset() {
 	*x = Estimate{}
-	mi := &file_remote_proto_msgTypes[46]
+	mi := &file_remote_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3312,7 +3433,7 @@ func (x *Estimate) String() string {
 func (*Estimate) ProtoMessage() {}
 
 func (x *Estimate) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[46]
+	mi := &file_remote_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3325,7 +3446,7 @@ func (x *Estimate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Estimate.ProtoReflect.Descriptor instead.
 func (*Estimate) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{46}
+	return file_remote_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *Estimate) GetLo() float64 {
@@ -3387,7 +3508,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_remote_proto_msgTypes[47]
+	mi := &file_remote_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3399,7 +3520,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[47]
+	mi := &file_remote_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3412,7 +3533,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{47}
+	return file_remote_proto_rawDescGZIP(), []int{48}
 }
 
 func (x *Reply) GetAnswers() []*Answer {
@@ -3440,7 +3561,7 @@ type Answer struct {
 
 func (x *Answer) Reset() {
 	*x = Answer{}
-	mi := &file_remote_proto_msgTypes[48]
+	mi := &file_remote_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3452,7 +3573,7 @@ func (x *Answer) String() string {
 func (*Answer) ProtoMessage() {}
 
 func (x *Answer) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[48]
+	mi := &file_remote_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3465,7 +3586,7 @@ func (x *Answer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answer.ProtoReflect.Descriptor instead.
 func (*Answer) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{48}
+	return file_remote_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *Answer) GetNote() []byte {
@@ -3502,7 +3623,7 @@ type Result struct {
 
 func (x *Result) Reset() {
 	*x = Result{}
-	mi := &file_remote_proto_msgTypes[49]
+	mi := &file_remote_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3514,7 +3635,7 @@ func (x *Result) String() string {
 func (*Result) ProtoMessage() {}
 
 func (x *Result) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[49]
+	mi := &file_remote_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3527,7 +3648,7 @@ func (x *Result) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Result.ProtoReflect.Descriptor instead.
 func (*Result) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{49}
+	return file_remote_proto_rawDescGZIP(), []int{50}
 }
 
 func (x *Result) GetColumns() []*Column {
@@ -3577,7 +3698,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_remote_proto_msgTypes[50]
+	mi := &file_remote_proto_msgTypes[51]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3589,7 +3710,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[50]
+	mi := &file_remote_proto_msgTypes[51]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3602,7 +3723,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{50}
+	return file_remote_proto_rawDescGZIP(), []int{51}
 }
 
 func (x *Column) GetName() string {
@@ -3643,7 +3764,7 @@ type Check struct {
 
 func (x *Check) Reset() {
 	*x = Check{}
-	mi := &file_remote_proto_msgTypes[51]
+	mi := &file_remote_proto_msgTypes[52]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3655,7 +3776,7 @@ func (x *Check) String() string {
 func (*Check) ProtoMessage() {}
 
 func (x *Check) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[51]
+	mi := &file_remote_proto_msgTypes[52]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3668,7 +3789,7 @@ func (x *Check) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Check.ProtoReflect.Descriptor instead.
 func (*Check) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{51}
+	return file_remote_proto_rawDescGZIP(), []int{52}
 }
 
 func (x *Check) GetMessage() string {
@@ -3733,7 +3854,7 @@ const file_remote_proto_rawDesc = "" +
 	"\x05bytes\x18\x05 \x01(\x03R\x05bytes\";\n" +
 	"\rRevokeRequest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
-	"\x06delete\x18\x02 \x01(\bR\x06delete\"\xb8\x02\n" +
+	"\x06delete\x18\x02 \x01(\bR\x06delete\"\xd5\x02\n" +
 	"\x05Graph\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05bytes\x18\x02 \x01(\x03R\x05bytes\x12\x1a\n" +
@@ -3748,7 +3869,8 @@ const file_remote_proto_rawDesc = "" +
 	"\aprecise\x18\t \x01(\bR\aprecise\x12\x18\n" +
 	"\amembers\x18\n" +
 	" \x01(\x05R\amembers\x12!\n" +
-	"\fleast_weight\x18\v \x01(\x01R\vleastWeight\"E\n" +
+	"\fleast_weight\x18\v \x01(\x01R\vleastWeight\x12\x1b\n" +
+	"\tmax_edges\x18\f \x01(\x05R\bmaxEdges\"E\n" +
 	"\bPrograms\x129\n" +
 	"\bprograms\x18\x01 \x03(\v2\x1d.cryptgraph.remote.v1.ProgramR\bprograms\"i\n" +
 	"\aProgram\x12\x12\n" +
@@ -3865,7 +3987,7 @@ const file_remote_proto_rawDesc = "" +
 	"\tsuperstep\x18\x01 \x01(\x05R\tsuperstep\x129\n" +
 	"\brequests\x18\x02 \x03(\v2\x1d.cryptgraph.remote.v1.RequestR\brequests\x12:\n" +
 	"\brevision\x18\x03 \x01(\x0e2\x1e.cryptgraph.remote.v1.RevisionR\brevision\x12\x16\n" +
-	"\x06ledger\x18\x04 \x01(\fR\x06ledger\"\xea\x02\n" +
+	"\x06ledger\x18\x04 \x01(\fR\x06ledger\"\x92\x03\n" +
 	"\aRequest\x12\x0e\n" +
 	"\x02op\x18\x01 \x01(\rR\x02op\x129\n" +
 	"\boperands\x18\x02 \x03(\v2\x1d.cryptgraph.remote.v1.OperandR\boperands\x12.\n" +
@@ -3875,7 +3997,10 @@ const file_remote_proto_rawDesc = "" +
 	"\x05input\x18\x06 \x01(\tR\x05input\x127\n" +
 	"\bdeclared\x18\a \x01(\v2\x1b.cryptgraph.remote.v1.RangeR\bdeclared\x12\x16\n" +
 	"\x06offset\x18\b \x01(\x05R\x06offset\x12\x18\n" +
-	"\acertain\x18\t \x01(\bR\acertain\"\xbe\x02\n" +
+	"\acertain\x18\t \x01(\bR\acertain\x12\x12\n" +
+	"\x04over\x18\n" +
+	" \x01(\rR\x04over\x12\x12\n" +
+	"\x04keep\x18\v \x01(\bR\x04keep\"\xc9\x03\n" +
 	"\aOperand\x12.\n" +
 	"\x04dims\x18\x01 \x01(\v2\x1a.cryptgraph.remote.v1.DimsR\x04dims\x12\x14\n" +
 	"\x05plain\x18\x02 \x03(\x01R\x05plain\x12.\n" +
@@ -3884,16 +4009,25 @@ const file_remote_proto_rawDesc = "" +
 	"\x05claim\x18\x05 \x01(\v2\x1b.cryptgraph.remote.v1.ClaimR\x05claim\x129\n" +
 	"\ahistory\x18\x06 \x03(\v2\x1f.cryptgraph.remote.v1.OperationR\ahistory\x12\x14\n" +
 	"\x05notes\x18\a \x03(\fR\x05notes\x12!\n" +
-	"\fdetail_bytes\x18\b \x03(\x05R\vdetailBytes\".\n" +
+	"\fdetail_bytes\x18\b \x03(\x05R\vdetailBytes\x129\n" +
+	"\n" +
+	"plain_part\x18\t \x01(\v2\x1a.cryptgraph.remote.v1.PartR\tplainPart\x124\n" +
+	"\adetails\x18\n" +
+	" \x03(\v2\x1a.cryptgraph.remote.v1.PartR\adetails\x12\x18\n" +
+	"\aearlier\x18\v \x03(\x05R\aearlier\"8\n" +
+	"\x04Part\x12\x16\n" +
+	"\x06length\x18\x01 \x01(\x05R\x06length\x12\x18\n" +
+	"\arepeats\x18\x02 \x01(\x05R\arepeats\".\n" +
 	"\x04Dims\x12\x12\n" +
 	"\x04rows\x18\x01 \x01(\x05R\x04rows\x12\x12\n" +
-	"\x04cols\x18\x02 \x01(\x05R\x04cols\"l\n" +
+	"\x04cols\x18\x02 \x01(\x05R\x04cols\"\x84\x01\n" +
 	"\x04Form\x12\x15\n" +
 	"\x06by_col\x18\x01 \x01(\bR\x05byCol\x12\x16\n" +
 	"\x06primes\x18\x02 \x01(\x05R\x06primes\x12\x14\n" +
 	"\x05scale\x18\x03 \x01(\x01R\x05scale\x12\x1f\n" +
 	"\vexact_scale\x18\x04 \x01(\fR\n" +
-	"exactScale\"O\n" +
+	"exactScale\x12\x16\n" +
+	"\x06placed\x18\x05 \x01(\bR\x06placed\"O\n" +
 	"\x05Range\x12\x0e\n" +
 	"\x02lo\x18\x01 \x01(\x01R\x02lo\x12\x0e\n" +
 	"\x02hi\x18\x02 \x01(\x01R\x02hi\x12\x10\n" +
@@ -3906,7 +4040,7 @@ const file_remote_proto_rawDesc = "" +
 	"\tsuperstep\x18\x04 \x01(\x05H\x00R\tsuperstep\x88\x01\x01\x12\x14\n" +
 	"\x05basis\x18\x05 \x01(\rR\x05basisB\f\n" +
 	"\n" +
-	"_superstep\"\xdb\x01\n" +
+	"_superstep\"\x96\x02\n" +
 	"\tOperation\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\rR\x04kind\x12\f\n" +
 	"\x01a\x18\x02 \x01(\x05R\x01a\x12\f\n" +
@@ -3918,7 +4052,9 @@ const file_remote_proto_rawDesc = "" +
 	"\x04from\x18\b \x01(\x05R\x04from\x12\x0e\n" +
 	"\x02to\x18\t \x01(\x05R\x02to\x12\x12\n" +
 	"\x04over\x18\n" +
-	" \x01(\rR\x04over\"\x9c\x01\n" +
+	" \x01(\rR\x04over\x129\n" +
+	"\n" +
+	"plain_part\x18\v \x01(\v2\x1a.cryptgraph.remote.v1.PartR\tplainPart\"\x9c\x01\n" +
 	"\bEstimate\x12\x0e\n" +
 	"\x02lo\x18\x01 \x01(\x01R\x02lo\x12\x0e\n" +
 	"\x02hi\x18\x02 \x01(\x01R\x02hi\x12\x12\n" +
@@ -3995,7 +4131,7 @@ func file_remote_proto_rawDescGZIP() []byte {
 }
 
 var file_remote_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_remote_proto_msgTypes = make([]protoimpl.MessageInfo, 52)
+var file_remote_proto_msgTypes = make([]protoimpl.MessageInfo, 53)
 var file_remote_proto_goTypes = []any{
 	(Scope)(0),               // 0: cryptgraph.remote.v1.Scope
 	(Revision)(0),            // 1: cryptgraph.remote.v1.Revision
@@ -4041,17 +4177,18 @@ var file_remote_proto_goTypes = []any{
 	(*Batch)(nil),            // 41: cryptgraph.remote.v1.Batch
 	(*Request)(nil),          // 42: cryptgraph.remote.v1.Request
 	(*Operand)(nil),          // 43: cryptgraph.remote.v1.Operand
-	(*Dims)(nil),             // 44: cryptgraph.remote.v1.Dims
-	(*Form)(nil),             // 45: cryptgraph.remote.v1.Form
-	(*Range)(nil),            // 46: cryptgraph.remote.v1.Range
-	(*Claim)(nil),            // 47: cryptgraph.remote.v1.Claim
-	(*Operation)(nil),        // 48: cryptgraph.remote.v1.Operation
-	(*Estimate)(nil),         // 49: cryptgraph.remote.v1.Estimate
-	(*Reply)(nil),            // 50: cryptgraph.remote.v1.Reply
-	(*Answer)(nil),           // 51: cryptgraph.remote.v1.Answer
-	(*Result)(nil),           // 52: cryptgraph.remote.v1.Result
-	(*Column)(nil),           // 53: cryptgraph.remote.v1.Column
-	(*Check)(nil),            // 54: cryptgraph.remote.v1.Check
+	(*Part)(nil),             // 44: cryptgraph.remote.v1.Part
+	(*Dims)(nil),             // 45: cryptgraph.remote.v1.Dims
+	(*Form)(nil),             // 46: cryptgraph.remote.v1.Form
+	(*Range)(nil),            // 47: cryptgraph.remote.v1.Range
+	(*Claim)(nil),            // 48: cryptgraph.remote.v1.Claim
+	(*Operation)(nil),        // 49: cryptgraph.remote.v1.Operation
+	(*Estimate)(nil),         // 50: cryptgraph.remote.v1.Estimate
+	(*Reply)(nil),            // 51: cryptgraph.remote.v1.Reply
+	(*Answer)(nil),           // 52: cryptgraph.remote.v1.Answer
+	(*Result)(nil),           // 53: cryptgraph.remote.v1.Result
+	(*Column)(nil),           // 54: cryptgraph.remote.v1.Column
+	(*Check)(nil),            // 55: cryptgraph.remote.v1.Check
 }
 var file_remote_proto_depIdxs = []int32{
 	7,  // 0: cryptgraph.remote.v1.StoreRequest.offer:type_name -> cryptgraph.remote.v1.Offer
@@ -4076,78 +4213,81 @@ var file_remote_proto_depIdxs = []int32{
 	32, // 19: cryptgraph.remote.v1.Reading.quit:type_name -> cryptgraph.remote.v1.Quit
 	36, // 20: cryptgraph.remote.v1.Reading.parcel:type_name -> cryptgraph.remote.v1.Parcel
 	38, // 21: cryptgraph.remote.v1.OwnerMessage.start:type_name -> cryptgraph.remote.v1.Start
-	50, // 22: cryptgraph.remote.v1.OwnerMessage.reply:type_name -> cryptgraph.remote.v1.Reply
+	51, // 22: cryptgraph.remote.v1.OwnerMessage.reply:type_name -> cryptgraph.remote.v1.Reply
 	3,  // 23: cryptgraph.remote.v1.OwnerMessage.end:type_name -> cryptgraph.remote.v1.Empty
 	22, // 24: cryptgraph.remote.v1.Start.run:type_name -> cryptgraph.remote.v1.Run
 	1,  // 25: cryptgraph.remote.v1.Start.revision:type_name -> cryptgraph.remote.v1.Revision
 	3,  // 26: cryptgraph.remote.v1.CloudMessage.queued:type_name -> cryptgraph.remote.v1.Empty
 	40, // 27: cryptgraph.remote.v1.CloudMessage.step:type_name -> cryptgraph.remote.v1.Step
 	41, // 28: cryptgraph.remote.v1.CloudMessage.batch:type_name -> cryptgraph.remote.v1.Batch
-	52, // 29: cryptgraph.remote.v1.CloudMessage.result:type_name -> cryptgraph.remote.v1.Result
+	53, // 29: cryptgraph.remote.v1.CloudMessage.result:type_name -> cryptgraph.remote.v1.Result
 	3,  // 30: cryptgraph.remote.v1.CloudMessage.resumed:type_name -> cryptgraph.remote.v1.Empty
 	42, // 31: cryptgraph.remote.v1.Batch.requests:type_name -> cryptgraph.remote.v1.Request
 	1,  // 32: cryptgraph.remote.v1.Batch.revision:type_name -> cryptgraph.remote.v1.Revision
 	43, // 33: cryptgraph.remote.v1.Request.operands:type_name -> cryptgraph.remote.v1.Operand
-	44, // 34: cryptgraph.remote.v1.Request.dims:type_name -> cryptgraph.remote.v1.Dims
-	47, // 35: cryptgraph.remote.v1.Request.claim:type_name -> cryptgraph.remote.v1.Claim
-	45, // 36: cryptgraph.remote.v1.Request.forms:type_name -> cryptgraph.remote.v1.Form
-	46, // 37: cryptgraph.remote.v1.Request.declared:type_name -> cryptgraph.remote.v1.Range
-	44, // 38: cryptgraph.remote.v1.Operand.dims:type_name -> cryptgraph.remote.v1.Dims
-	45, // 39: cryptgraph.remote.v1.Operand.form:type_name -> cryptgraph.remote.v1.Form
-	47, // 40: cryptgraph.remote.v1.Operand.claim:type_name -> cryptgraph.remote.v1.Claim
-	48, // 41: cryptgraph.remote.v1.Operand.history:type_name -> cryptgraph.remote.v1.Operation
-	46, // 42: cryptgraph.remote.v1.Claim.range:type_name -> cryptgraph.remote.v1.Range
-	49, // 43: cryptgraph.remote.v1.Operation.known:type_name -> cryptgraph.remote.v1.Estimate
-	51, // 44: cryptgraph.remote.v1.Reply.answers:type_name -> cryptgraph.remote.v1.Answer
-	53, // 45: cryptgraph.remote.v1.Result.columns:type_name -> cryptgraph.remote.v1.Column
-	54, // 46: cryptgraph.remote.v1.Result.checks:type_name -> cryptgraph.remote.v1.Check
-	1,  // 47: cryptgraph.remote.v1.Result.revision:type_name -> cryptgraph.remote.v1.Revision
-	43, // 48: cryptgraph.remote.v1.Column.values:type_name -> cryptgraph.remote.v1.Operand
-	43, // 49: cryptgraph.remote.v1.Column.finite:type_name -> cryptgraph.remote.v1.Operand
-	43, // 50: cryptgraph.remote.v1.Check.failures:type_name -> cryptgraph.remote.v1.Operand
-	5,  // 51: cryptgraph.remote.v1.Cloud.Upload:input_type -> cryptgraph.remote.v1.UploadRequest
-	6,  // 52: cryptgraph.remote.v1.Cloud.Store:input_type -> cryptgraph.remote.v1.StoreRequest
-	3,  // 53: cryptgraph.remote.v1.Cloud.ListGraphs:input_type -> cryptgraph.remote.v1.Empty
-	9,  // 54: cryptgraph.remote.v1.Cloud.ReadHead:input_type -> cryptgraph.remote.v1.GraphName
-	9,  // 55: cryptgraph.remote.v1.Cloud.DeleteGraph:input_type -> cryptgraph.remote.v1.GraphName
-	3,  // 56: cryptgraph.remote.v1.Cloud.ListPrograms:input_type -> cryptgraph.remote.v1.Empty
-	37, // 57: cryptgraph.remote.v1.Cloud.Run:input_type -> cryptgraph.remote.v1.OwnerMessage
-	3,  // 58: cryptgraph.remote.v1.Cloud.ListRuns:input_type -> cryptgraph.remote.v1.Empty
-	21, // 59: cryptgraph.remote.v1.Cloud.FindRuns:input_type -> cryptgraph.remote.v1.Job
-	23, // 60: cryptgraph.remote.v1.Cloud.CancelRun:input_type -> cryptgraph.remote.v1.RunID
-	12, // 61: cryptgraph.remote.v1.Cloud.IssueToken:input_type -> cryptgraph.remote.v1.IssueRequest
-	3,  // 62: cryptgraph.remote.v1.Cloud.ListTokens:input_type -> cryptgraph.remote.v1.Empty
-	16, // 63: cryptgraph.remote.v1.Cloud.RevokeToken:input_type -> cryptgraph.remote.v1.RevokeRequest
-	26, // 64: cryptgraph.remote.v1.Cloud.ReadCertificate:input_type -> cryptgraph.remote.v1.PoolID
-	27, // 65: cryptgraph.remote.v1.Cloud.ReadPoolGraph:input_type -> cryptgraph.remote.v1.PoolGraphRequest
-	4,  // 66: cryptgraph.remote.v1.Cloud.Enter:input_type -> cryptgraph.remote.v1.Data
-	30, // 67: cryptgraph.remote.v1.Cloud.Post:input_type -> cryptgraph.remote.v1.Posting
-	33, // 68: cryptgraph.remote.v1.Cloud.Read:input_type -> cryptgraph.remote.v1.ReadRequest
-	9,  // 69: cryptgraph.remote.v1.Cloud.DeletePool:input_type -> cryptgraph.remote.v1.GraphName
-	3,  // 70: cryptgraph.remote.v1.Cloud.Upload:output_type -> cryptgraph.remote.v1.Empty
-	8,  // 71: cryptgraph.remote.v1.Cloud.Store:output_type -> cryptgraph.remote.v1.StoreResponse
-	10, // 72: cryptgraph.remote.v1.Cloud.ListGraphs:output_type -> cryptgraph.remote.v1.Graphs
-	4,  // 73: cryptgraph.remote.v1.Cloud.ReadHead:output_type -> cryptgraph.remote.v1.Data
-	3,  // 74: cryptgraph.remote.v1.Cloud.DeleteGraph:output_type -> cryptgraph.remote.v1.Empty
-	18, // 75: cryptgraph.remote.v1.Cloud.ListPrograms:output_type -> cryptgraph.remote.v1.Programs
-	39, // 76: cryptgraph.remote.v1.Cloud.Run:output_type -> cryptgraph.remote.v1.CloudMessage
-	24, // 77: cryptgraph.remote.v1.Cloud.ListRuns:output_type -> cryptgraph.remote.v1.Runs
-	24, // 78: cryptgraph.remote.v1.Cloud.FindRuns:output_type -> cryptgraph.remote.v1.Runs
-	3,  // 79: cryptgraph.remote.v1.Cloud.CancelRun:output_type -> cryptgraph.remote.v1.Empty
-	13, // 80: cryptgraph.remote.v1.Cloud.IssueToken:output_type -> cryptgraph.remote.v1.IssueResponse
-	14, // 81: cryptgraph.remote.v1.Cloud.ListTokens:output_type -> cryptgraph.remote.v1.Tokens
-	3,  // 82: cryptgraph.remote.v1.Cloud.RevokeToken:output_type -> cryptgraph.remote.v1.Empty
-	4,  // 83: cryptgraph.remote.v1.Cloud.ReadCertificate:output_type -> cryptgraph.remote.v1.Data
-	34, // 84: cryptgraph.remote.v1.Cloud.ReadPoolGraph:output_type -> cryptgraph.remote.v1.Reading
-	28, // 85: cryptgraph.remote.v1.Cloud.Enter:output_type -> cryptgraph.remote.v1.Entrance
-	31, // 86: cryptgraph.remote.v1.Cloud.Post:output_type -> cryptgraph.remote.v1.Posted
-	34, // 87: cryptgraph.remote.v1.Cloud.Read:output_type -> cryptgraph.remote.v1.Reading
-	3,  // 88: cryptgraph.remote.v1.Cloud.DeletePool:output_type -> cryptgraph.remote.v1.Empty
-	70, // [70:89] is the sub-list for method output_type
-	51, // [51:70] is the sub-list for method input_type
-	51, // [51:51] is the sub-list for extension type_name
-	51, // [51:51] is the sub-list for extension extendee
-	0,  // [0:51] is the sub-list for field type_name
+	45, // 34: cryptgraph.remote.v1.Request.dims:type_name -> cryptgraph.remote.v1.Dims
+	48, // 35: cryptgraph.remote.v1.Request.claim:type_name -> cryptgraph.remote.v1.Claim
+	46, // 36: cryptgraph.remote.v1.Request.forms:type_name -> cryptgraph.remote.v1.Form
+	47, // 37: cryptgraph.remote.v1.Request.declared:type_name -> cryptgraph.remote.v1.Range
+	45, // 38: cryptgraph.remote.v1.Operand.dims:type_name -> cryptgraph.remote.v1.Dims
+	46, // 39: cryptgraph.remote.v1.Operand.form:type_name -> cryptgraph.remote.v1.Form
+	48, // 40: cryptgraph.remote.v1.Operand.claim:type_name -> cryptgraph.remote.v1.Claim
+	49, // 41: cryptgraph.remote.v1.Operand.history:type_name -> cryptgraph.remote.v1.Operation
+	44, // 42: cryptgraph.remote.v1.Operand.plain_part:type_name -> cryptgraph.remote.v1.Part
+	44, // 43: cryptgraph.remote.v1.Operand.details:type_name -> cryptgraph.remote.v1.Part
+	47, // 44: cryptgraph.remote.v1.Claim.range:type_name -> cryptgraph.remote.v1.Range
+	50, // 45: cryptgraph.remote.v1.Operation.known:type_name -> cryptgraph.remote.v1.Estimate
+	44, // 46: cryptgraph.remote.v1.Operation.plain_part:type_name -> cryptgraph.remote.v1.Part
+	52, // 47: cryptgraph.remote.v1.Reply.answers:type_name -> cryptgraph.remote.v1.Answer
+	54, // 48: cryptgraph.remote.v1.Result.columns:type_name -> cryptgraph.remote.v1.Column
+	55, // 49: cryptgraph.remote.v1.Result.checks:type_name -> cryptgraph.remote.v1.Check
+	1,  // 50: cryptgraph.remote.v1.Result.revision:type_name -> cryptgraph.remote.v1.Revision
+	43, // 51: cryptgraph.remote.v1.Column.values:type_name -> cryptgraph.remote.v1.Operand
+	43, // 52: cryptgraph.remote.v1.Column.finite:type_name -> cryptgraph.remote.v1.Operand
+	43, // 53: cryptgraph.remote.v1.Check.failures:type_name -> cryptgraph.remote.v1.Operand
+	5,  // 54: cryptgraph.remote.v1.Cloud.Upload:input_type -> cryptgraph.remote.v1.UploadRequest
+	6,  // 55: cryptgraph.remote.v1.Cloud.Store:input_type -> cryptgraph.remote.v1.StoreRequest
+	3,  // 56: cryptgraph.remote.v1.Cloud.ListGraphs:input_type -> cryptgraph.remote.v1.Empty
+	9,  // 57: cryptgraph.remote.v1.Cloud.ReadHead:input_type -> cryptgraph.remote.v1.GraphName
+	9,  // 58: cryptgraph.remote.v1.Cloud.DeleteGraph:input_type -> cryptgraph.remote.v1.GraphName
+	3,  // 59: cryptgraph.remote.v1.Cloud.ListPrograms:input_type -> cryptgraph.remote.v1.Empty
+	37, // 60: cryptgraph.remote.v1.Cloud.Run:input_type -> cryptgraph.remote.v1.OwnerMessage
+	3,  // 61: cryptgraph.remote.v1.Cloud.ListRuns:input_type -> cryptgraph.remote.v1.Empty
+	21, // 62: cryptgraph.remote.v1.Cloud.FindRuns:input_type -> cryptgraph.remote.v1.Job
+	23, // 63: cryptgraph.remote.v1.Cloud.CancelRun:input_type -> cryptgraph.remote.v1.RunID
+	12, // 64: cryptgraph.remote.v1.Cloud.IssueToken:input_type -> cryptgraph.remote.v1.IssueRequest
+	3,  // 65: cryptgraph.remote.v1.Cloud.ListTokens:input_type -> cryptgraph.remote.v1.Empty
+	16, // 66: cryptgraph.remote.v1.Cloud.RevokeToken:input_type -> cryptgraph.remote.v1.RevokeRequest
+	26, // 67: cryptgraph.remote.v1.Cloud.ReadCertificate:input_type -> cryptgraph.remote.v1.PoolID
+	27, // 68: cryptgraph.remote.v1.Cloud.ReadPoolGraph:input_type -> cryptgraph.remote.v1.PoolGraphRequest
+	4,  // 69: cryptgraph.remote.v1.Cloud.Enter:input_type -> cryptgraph.remote.v1.Data
+	30, // 70: cryptgraph.remote.v1.Cloud.Post:input_type -> cryptgraph.remote.v1.Posting
+	33, // 71: cryptgraph.remote.v1.Cloud.Read:input_type -> cryptgraph.remote.v1.ReadRequest
+	9,  // 72: cryptgraph.remote.v1.Cloud.DeletePool:input_type -> cryptgraph.remote.v1.GraphName
+	3,  // 73: cryptgraph.remote.v1.Cloud.Upload:output_type -> cryptgraph.remote.v1.Empty
+	8,  // 74: cryptgraph.remote.v1.Cloud.Store:output_type -> cryptgraph.remote.v1.StoreResponse
+	10, // 75: cryptgraph.remote.v1.Cloud.ListGraphs:output_type -> cryptgraph.remote.v1.Graphs
+	4,  // 76: cryptgraph.remote.v1.Cloud.ReadHead:output_type -> cryptgraph.remote.v1.Data
+	3,  // 77: cryptgraph.remote.v1.Cloud.DeleteGraph:output_type -> cryptgraph.remote.v1.Empty
+	18, // 78: cryptgraph.remote.v1.Cloud.ListPrograms:output_type -> cryptgraph.remote.v1.Programs
+	39, // 79: cryptgraph.remote.v1.Cloud.Run:output_type -> cryptgraph.remote.v1.CloudMessage
+	24, // 80: cryptgraph.remote.v1.Cloud.ListRuns:output_type -> cryptgraph.remote.v1.Runs
+	24, // 81: cryptgraph.remote.v1.Cloud.FindRuns:output_type -> cryptgraph.remote.v1.Runs
+	3,  // 82: cryptgraph.remote.v1.Cloud.CancelRun:output_type -> cryptgraph.remote.v1.Empty
+	13, // 83: cryptgraph.remote.v1.Cloud.IssueToken:output_type -> cryptgraph.remote.v1.IssueResponse
+	14, // 84: cryptgraph.remote.v1.Cloud.ListTokens:output_type -> cryptgraph.remote.v1.Tokens
+	3,  // 85: cryptgraph.remote.v1.Cloud.RevokeToken:output_type -> cryptgraph.remote.v1.Empty
+	4,  // 86: cryptgraph.remote.v1.Cloud.ReadCertificate:output_type -> cryptgraph.remote.v1.Data
+	34, // 87: cryptgraph.remote.v1.Cloud.ReadPoolGraph:output_type -> cryptgraph.remote.v1.Reading
+	28, // 88: cryptgraph.remote.v1.Cloud.Enter:output_type -> cryptgraph.remote.v1.Entrance
+	31, // 89: cryptgraph.remote.v1.Cloud.Post:output_type -> cryptgraph.remote.v1.Posted
+	34, // 90: cryptgraph.remote.v1.Cloud.Read:output_type -> cryptgraph.remote.v1.Reading
+	3,  // 91: cryptgraph.remote.v1.Cloud.DeletePool:output_type -> cryptgraph.remote.v1.Empty
+	73, // [73:92] is the sub-list for method output_type
+	54, // [54:73] is the sub-list for method input_type
+	54, // [54:54] is the sub-list for extension type_name
+	54, // [54:54] is the sub-list for extension extendee
+	0,  // [0:54] is the sub-list for field type_name
 }
 
 func init() { file_remote_proto_init() }
@@ -4176,14 +4316,14 @@ func file_remote_proto_init() {
 		(*CloudMessage_Resumed)(nil),
 	}
 	file_remote_proto_msgTypes[37].OneofWrappers = []any{}
-	file_remote_proto_msgTypes[44].OneofWrappers = []any{}
+	file_remote_proto_msgTypes[45].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_remote_proto_rawDesc), len(file_remote_proto_rawDesc)),
 			NumEnums:      3,
-			NumMessages:   52,
+			NumMessages:   53,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
+	"github.com/cryptgraph/cryptgraph/internal/arith/mesh"
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
@@ -26,7 +28,12 @@ type inbox struct {
 	graph        *encrypted.Graph
 	data         io.Reader
 	memory, used int64
+	working      int64 // of used, for the largest formula so far
 	err          error // the first
+
+	// These are the parts that have arrived.
+	vectors [][]float64
+	details [][]byte
 }
 
 // ReadBatch undoes Batch for a run on g, with the payload in data. It fails if
@@ -36,6 +43,9 @@ func ReadBatch(m *pb.Batch, data io.Reader, g *encrypted.Graph, memory int64) (*
 	b := &barrier.Batch{
 		Header: g.Header, Roster: g.Roster, Superstep: int(m.GetSuperstep()), Requests: each(m.GetRequests(), in.request),
 		Ledger: m.GetLedger(), Coarse: m.GetRevision() == pb.Revision_COARSE,
+	}
+	if slices.ContainsFunc(b.Requests, barrier.Request.ReadsEdges) {
+		b.EdgeList = in.edgeList()
 	}
 	// An empty batch would keep the owner at work without counting towards its cap.
 	if in.require(len(b.Requests) > 0); in.err != nil {
@@ -89,12 +99,17 @@ func ReadReply(m *pb.Reply, data io.Reader, to *barrier.Batch) (*barrier.Reply, 
 	return reply, nil
 }
 
-// maxDetail bounds the bytes that a note's detail has for each vertex.
-const maxDetail = 64
+// maxDetail bounds the bytes of the detail of a note on so many vertices. That of a Deal
+// does not follow their number, but has some hundred bytes for each of up to 54 hands.
+func maxDetail(vertices int) int { return 8<<10 + 64*vertices }
+
+// unpacked is the memory for each byte of a detail: the owner opens it, and unpacks it to
+// a float64 for each byte at most.
+const unpacked = 10
 
 // readNote completes a note on so many vertices with its detail.
 func readNote(summary []byte, detailBytes int32, vertices int, data io.Reader) (barrier.Note, error) {
-	if len(summary) > cgraph.MaxNote || detailBytes < 0 || int(detailBytes) > cgraph.MaxNote+maxDetail*vertices {
+	if len(summary) > cgraph.MaxNote || detailBytes < 0 || int(detailBytes) > maxDetail(vertices) {
 		return barrier.Note{}, ErrMalformed
 	}
 	note := barrier.Note{Summary: summary}
@@ -128,18 +143,30 @@ func (in *inbox) reserveArray(d tile.Dims, f barrier.Form, seeded bool) {
 // dims also reserves the plain numbers, twice: transposing or combining copies them.
 func (in *inbox) dims(m *pb.Dims) tile.Dims {
 	d := tile.Dims{Rows: int(m.GetRows()), Cols: int(m.GetCols())}
-	if in.require(min(d.Rows, d.Cols) >= 0 && max(d.Rows, d.Cols) <= in.graph.Vertices); in.err == nil {
+	if in.require(min(d.Rows, d.Cols) >= 0 && in.fits(d)); in.err == nil {
 		in.reserve(2 * 8 * int64(d.Rows) * int64(max(d.Cols, 1)))
 	}
 	return d
+}
+
+// fits reports whether a run on the graph can have numbers of size d. On a sparse one they
+// are a vector of vertices, of places, or of the entries in the list of edges.
+func (in *inbox) fits(d tile.Dims) bool {
+	g := in.graph
+	if !g.Sparse() {
+		return max(d.Rows, d.Cols) <= g.Vertices
+	}
+	places, _ := g.Geometry.Mesh.Places(mesh.Both)
+	return d.Cols == 0 && d.Rows <= max(g.Vertices, places, g.ListEntries())
 }
 
 func (in *inbox) request(m *pb.Request) barrier.Request {
 	r := barrier.Request{
 		Op: barrier.Op(m.GetOp()), Dims: in.dims(m.GetDims()), Claim: claimOf(m.GetClaim()), Forms: each(m.GetForms(), in.form),
 		Input: m.GetInput(), Declared: rangeOf(m.GetDeclared()), Offset: int(m.GetOffset()), Certain: m.GetCertain(),
+		Over: accuracy.Over(m.GetOver()), Keep: m.GetKeep(),
 	}
-	in.require(m.GetOp() <= math.MaxUint8)
+	in.require(max(m.GetOp(), m.GetOver()) <= math.MaxUint8)
 	for _, f := range r.Forms {
 		in.reserveArray(r.Dims, f, true)
 	}
@@ -149,26 +176,44 @@ func (in *inbox) request(m *pb.Request) barrier.Request {
 
 func (in *inbox) operand(m *pb.Operand) barrier.Operand {
 	o := barrier.Operand{Dims: in.dims(m.GetDims())}
-	if len(m.GetPlain()) > 0 {
-		o.Plain = m.GetPlain()
+	if plain := in.vector(m.GetPlainPart(), m.GetPlain()); len(plain) > 0 {
+		o.Plain = plain
 		return o
 	}
-	o.Form, o.Claim, o.History = in.form(m.GetForm()), claimOf(m.GetClaim()), each(m.GetHistory(), stepOf)
-	for i, summary := range m.GetNotes() {
-		note, size := barrier.Note{}, int32(0)
-		if i < len(m.GetDetailBytes()) {
-			size = m.GetDetailBytes()[i]
-		}
-		// The owner opens a detail, and unpacks it to a float64 for each byte at most.
-		if in.reserve(10 * int64(max(size, 0))); in.err == nil {
-			note, in.err = readNote(summary, size, in.graph.Vertices, in.data)
-		}
-		o.Notes = append(o.Notes, note)
+	o.Form, o.Claim, o.History = in.form(m.GetForm()), claimOf(m.GetClaim()), each(m.GetHistory(), in.step)
+	for i := range m.GetNotes() {
+		o.Notes = append(o.Notes, in.note(m, i))
+	}
+	if in.graph.Sparse() && o.IsFormula() {
+		// The owner's workers take a few formulas at a time, not all.
+		working := max(in.working, 8*o.History.WorkingNumbers(in.graph.Vertices, in.graph.ListEntries()))
+		in.reserve(working - in.working)
+		in.working = working
+		return o
 	}
 	if in.reserveArray(o.Dims, o.Form, m.GetSeeded()); in.err == nil {
 		o.Array, in.err = tile.Decode(in.data, in.graph.Geometry, o.Stored(o.Dims), o.Primes, m.GetSeeded())
 	}
 	return o
+}
+
+// note returns note i of an operand.
+func (in *inbox) note(m *pb.Operand, i int) (note barrier.Note) {
+	summary, vertices := m.GetNotes()[i], in.graph.Vertices
+	if in.graph.Sparse() {
+		if in.require(len(summary) <= cgraph.MaxNote && i < len(m.GetDetails()) && i < len(m.GetEarlier())); in.err != nil {
+			return note
+		}
+		return barrier.Note{Summary: summary, Detail: readPart(in, m.GetDetails()[i], &in.details, maxDetail(vertices), unpacked), Earlier: int(m.GetEarlier()[i])}
+	}
+	var size int32
+	if i < len(m.GetDetailBytes()) {
+		size = m.GetDetailBytes()[i]
+	}
+	if in.reserve(unpacked * int64(max(size, 0))); in.err == nil {
+		note, in.err = readNote(summary, size, vertices, in.data)
+	}
+	return note
 }
 
 func (in *inbox) form(m *pb.Form) barrier.Form {
@@ -180,6 +225,10 @@ func (in *inbox) form(m *pb.Form) barrier.Form {
 	}
 	if m.GetByCol() {
 		f.Layout = tile.ByCol
+	}
+	if m.GetPlaced() {
+		f.Layout = tile.Placed
+		in.require(in.graph.Sparse())
 	}
 	return f
 }
@@ -196,11 +245,11 @@ func claimOf(m *pb.Claim) barrier.Claim {
 	return c
 }
 
-func stepOf(m *pb.Operation) accuracy.Step {
+func (in *inbox) step(m *pb.Operation) accuracy.Step {
 	e := m.GetKnown()
 	return accuracy.Step{
 		Kind: accuracy.Kind(min(m.GetKind(), math.MaxUint8)), A: int(m.GetA()), B: int(m.GetB()), X: m.GetX(), Y: m.GetY(),
-		Plain: m.GetPlain(), Sum: accuracy.Sum{From: int(m.GetFrom()), To: int(m.GetTo()), Over: accuracy.Over(min(m.GetOver(), math.MaxUint8))},
+		Plain: in.vector(m.GetPlainPart(), m.GetPlain()), Sum: accuracy.Sum{From: int(m.GetFrom()), To: int(m.GetTo()), Over: accuracy.Over(min(m.GetOver(), math.MaxUint8))},
 		Known: accuracy.Estimate{
 			Lo: e.GetLo(), Hi: e.GetHi(), Norm: e.GetNorm(), Least: e.GetLeast(),
 			Noise: e.GetNoise(), Drift: e.GetDrift(), Relative: e.GetRelative(),

@@ -4,6 +4,8 @@
 package wire
 
 import (
+	"cmp"
+	"encoding/binary"
 	"io"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
@@ -15,12 +17,13 @@ import (
 	pb "github.com/cryptgraph/cryptgraph/internal/protocol/remotepb"
 )
 
-// A Payload is the ciphertexts and details that follow a message.
+// A Payload is the ciphertexts, details and other long parts that follow a message.
 type Payload []piece
 
-// A piece is a detail or an array.
+// A piece is sealed bytes, public numbers or an array.
 type piece struct {
-	detail []byte
+	bytes  []byte
+	vector []float64
 	array  *tile.Array
 	primes int // that travel
 }
@@ -28,7 +31,10 @@ type piece struct {
 // Encode writes the ciphertexts.
 func (p Payload) Encode(w io.Writer) error {
 	for _, piece := range p {
-		_, err := w.Write(piece.detail)
+		_, err := w.Write(piece.bytes)
+		if err == nil && piece.vector != nil {
+			err = binary.Write(w, binary.LittleEndian, piece.vector)
+		}
 		if err == nil && piece.array != nil {
 			err = piece.array.Encode(w, piece.primes)
 		}
@@ -46,18 +52,31 @@ func (p Payload) Release() {
 	}
 }
 
+// An outbox puts together one message of the cloud.
+type outbox struct {
+	payload        Payload
+	coarse, sparse bool
+	vectors        sentParts[float64]
+	details        sentParts[byte]
+}
+
+func newOutbox(h barrier.Header, coarse bool) *outbox {
+	return &outbox{coarse: coarse, sparse: h.Sparse(), vectors: sentParts[float64]{}, details: sentParts[byte]{}}
+}
+
 // Batch returns the message of a batch. The header and the roster are left
 // out, since the owner has them from before the run.
 func Batch(b *barrier.Batch) (*pb.Batch, Payload) {
-	var p Payload
+	out := newOutbox(b.Header, b.Coarse)
 	m := &pb.Batch{Superstep: int32(b.Superstep), Revision: revision(b.Coarse), Ledger: b.Ledger}
 	for _, r := range b.Requests {
 		m.Requests = append(m.Requests, &pb.Request{
-			Op: uint32(r.Op), Operands: p.operands(r.Operands, b.Coarse), Dims: dimsMessage(r.Dims), Claim: claimMessage(r.Claim),
+			Op: uint32(r.Op), Operands: each(r.Operands, out.operand), Dims: dimsMessage(r.Dims), Claim: claimMessage(r.Claim),
 			Forms: each(r.Forms, formMessage), Input: r.Input, Declared: rangeMessage(r.Declared), Offset: int32(r.Offset), Certain: r.Certain,
+			Over: uint32(r.Over), Keep: r.Keep,
 		})
 	}
-	return m, p
+	return m, append(out.payload, piece{bytes: b.EdgeList})
 }
 
 // Reply returns the message of a reply.
@@ -66,7 +85,7 @@ func Reply(r *barrier.Reply) (*pb.Reply, Payload) {
 	m := &pb.Reply{Ledger: r.Ledger}
 	for _, answer := range r.Answers {
 		m.Answers = append(m.Answers, &pb.Answer{Note: answer.Note.Summary, DetailBytes: int32(len(answer.Note.Detail)), Halt: answer.Halt})
-		p = append(p, piece{detail: answer.Note.Detail})
+		p = append(p, piece{bytes: answer.Note.Detail})
 		for _, a := range answer.Arrays {
 			p = append(p, piece{array: a, primes: a.Primes()})
 		}
@@ -76,35 +95,39 @@ func Reply(r *barrier.Reply) (*pb.Reply, Payload) {
 
 // Result returns the message of a result, without header and roster.
 func Result(r *encrypted.Result) (*pb.Result, Payload) {
-	var p Payload
+	out := newOutbox(r.Header, r.Coarse)
 	m := &pb.Result{Revision: revision(r.Coarse), Ledger: r.Ledger, Warnings: r.Warnings}
 	for _, c := range r.Columns {
-		m.Columns = append(m.Columns, &pb.Column{Name: c.Name, IsVertex: c.IsVertex, Values: p.operands(c.Values, r.Coarse), Finite: p.operands(c.Finite, r.Coarse)})
+		m.Columns = append(m.Columns, &pb.Column{Name: c.Name, IsVertex: c.IsVertex, Values: each(c.Values, out.operand), Finite: each(c.Finite, out.operand)})
 	}
 	for _, c := range r.Checks {
-		m.Checks = append(m.Checks, &pb.Check{Message: c.Message, Failures: p.operands(c.Failures, r.Coarse)})
+		m.Checks = append(m.Checks, &pb.Check{Message: c.Message, Failures: each(c.Failures, out.operand)})
 	}
-	return m, p
+	return m, out.payload
 }
 
-// operands returns the operands' messages, and adds their ciphertexts to p.
-func (p *Payload) operands(operands []barrier.Operand, coarse bool) []*pb.Operand {
-	return each(operands, func(o barrier.Operand) *pb.Operand {
-		if o.Plain != nil {
-			return &pb.Operand{Dims: dimsMessage(o.Dims), Plain: o.Plain}
+// operand returns an operand's message, and adds the rest of it to the payload.
+func (out *outbox) operand(o barrier.Operand) *pb.Operand {
+	m := &pb.Operand{Dims: dimsMessage(o.Dims)}
+	if o.Plain != nil {
+		if m.Plain = o.Plain; out.sparse {
+			m.Plain, m.PlainPart = nil, out.vector(o.Plain)
 		}
-		m := &pb.Operand{
-			Dims: dimsMessage(o.Dims), Form: formMessage(o.Form), Seeded: o.Array.Seeded(),
-			Claim: claimMessage(o.Claim), History: each(o.History, stepMessage),
-		}
-		for _, note := range o.Notes {
-			if m.Notes = append(m.Notes, note.Summary); !coarse {
-				m.DetailBytes, *p = append(m.DetailBytes, int32(len(note.Detail))), append(*p, piece{detail: note.Detail})
-			}
-		}
-		*p = append(*p, piece{array: o.Array, primes: o.Primes})
 		return m
-	})
+	}
+	m.Form, m.Claim, m.History = formMessage(o.Form), claimMessage(o.Claim), each(o.History, out.step)
+	for _, note := range o.Notes {
+		switch m.Notes = append(m.Notes, note.Summary); {
+		case out.sparse:
+			m.Details, m.Earlier = append(m.Details, cmp.Or(out.detail(note.Detail), &pb.Part{})), append(m.Earlier, int32(note.Earlier))
+		case !out.coarse:
+			m.DetailBytes, out.payload = append(m.DetailBytes, int32(len(note.Detail))), append(out.payload, piece{bytes: note.Detail})
+		}
+	}
+	if !o.IsFormula() {
+		m.Seeded, out.payload = o.Array.Seeded(), append(out.payload, piece{array: o.Array, primes: o.Primes})
+	}
+	return m
 }
 
 func revision(coarse bool) pb.Revision {
@@ -125,7 +148,7 @@ func each[From, To any](from []From, convert func(From) To) []To {
 func dimsMessage(d tile.Dims) *pb.Dims { return &pb.Dims{Rows: int32(d.Rows), Cols: int32(d.Cols)} }
 
 func formMessage(f barrier.Form) *pb.Form {
-	m := &pb.Form{ByCol: f.Layout == tile.ByCol, Primes: int32(f.Primes), Scale: f.Scale.Float()}
+	m := &pb.Form{ByCol: f.Layout == tile.ByCol, Placed: f.Layout == tile.Placed, Primes: int32(f.Primes), Scale: f.Scale.Float()}
 	if f.Scale != scheme.NewScale(m.GetScale()) {
 		m.ExactScale = f.Scale.Bytes()
 	}
@@ -140,11 +163,15 @@ func claimMessage(c barrier.Claim) *pb.Claim {
 	return &pb.Claim{Range: rangeMessage(c.Range), Site: c.Site, Promise: c.Promise, Basis: uint32(c.Basis), Superstep: new(int32(c.Superstep))}
 }
 
-func stepMessage(s accuracy.Step) *pb.Operation {
+func (out *outbox) step(s accuracy.Step) *pb.Operation {
 	e := s.Known
-	return &pb.Operation{
+	m := &pb.Operation{
 		Kind: uint32(s.Kind), A: int32(s.A), B: int32(s.B), X: s.X, Y: s.Y,
 		Plain: s.Plain, From: int32(s.Sum.From), To: int32(s.Sum.To), Over: uint32(s.Sum.Over),
 		Known: &pb.Estimate{Lo: e.Lo, Hi: e.Hi, Norm: e.Norm, Least: e.Least, Noise: e.Noise, Drift: e.Drift, Relative: e.Relative},
 	}
+	if out.sparse {
+		m.Plain, m.PlainPart = nil, out.vector(s.Plain)
+	}
+	return m
 }

@@ -8,7 +8,7 @@ import (
 const (
 	// MaxOwnerMessage bounds a message of the owner.
 	MaxOwnerMessage = 4 << 20
-	// MaxCloudMessage is larger, since a batch holds public vectors.
+	// MaxCloudMessage is larger, since a batch on a dense graph holds public vectors.
 	MaxCloudMessage = 16 << 20
 	// NetworkTimeout is how long either side waits for a handshake or a ping.
 	NetworkTimeout = 15 * time.Second

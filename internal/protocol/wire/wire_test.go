@@ -82,10 +82,10 @@ func bare(b *barrier.Batch) barrier.Batch {
 	return copied
 }
 
-func record(t testing.TB, line string) *tape {
+func record(t testing.TB, line string, opts ...enc.Option) *tape {
 	g, job := awkward.Random(graph.Kind{Directed: true, Weighted: true}, 4, 0.5, 1), must(conformance.Parse(line))
 	key := must(enc.GenerateKey())
-	hidden := must(key.Encrypt(t.Context(), g))
+	hidden := must(key.Encrypt(t.Context(), g, opts...))
 	tp := &tape{Owner: outsource.NewOwner(key, job.Policy()...), t: t, key: key, graph: opaque.Open(hidden)}
 	m, payload := wire.Result(opaque.Open(must(pregel.Run(t.Context(), hidden, job.Program, tp))))
 	tp.result = message{must(proto.Marshal(m)), encode(payload)}
@@ -172,8 +172,10 @@ func FuzzReply(f *testing.F) {
 	})
 }
 
-func FuzzResult(f *testing.F) {
-	tp := record(f, "components --hops=3")
+func FuzzResult(f *testing.F) { fuzzResult(f, record(f, "components --hops=3")) }
+
+func fuzzResult(f *testing.F, tp *tape) {
+	f.Helper()
 	f.Add(tp.result.head)
 	f.Fuzz(func(t *testing.T, head []byte) {
 		var m pb.Result
