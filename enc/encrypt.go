@@ -84,7 +84,9 @@ func (k *Key) newEncryption(ctx context.Context, g *graph.Graph, s settings) (*e
 		has := &hidden.Has
 		has.Products, has.EdgeList, has.ListWeights = has.Products && s.only.Products, has.EdgeList && s.only.EdgeList, has.ListWeights && s.only.ListWeights
 		for which, primes := range s.only.Primes {
-			hidden.Has.Primes[which] = min(hidden.Has.Primes[which], primes)
+			if primes == 0 || !of.Sparse() { // a mesh has all its primes, or none
+				has.Primes[which] = min(has.Primes[which], primes)
+			}
 		}
 	}
 	_, _ = rand.Read(hidden.GraphID[:]) // never fails

@@ -73,6 +73,18 @@ func TestSparseWeightsOfAllSizesKeepTheirDigits(t *testing.T) {
 	}
 }
 
+func TestAPromiseOnASparseModeIsNoneOnItsMessages(t *testing.T) {
+	program := once(
+		func(ctx *vertex.Context, v *vertex.Vertex) {
+			v.Send(v.Out(), ctx.Public(func(i int) float64 { return float64(2 + 98*(i/7)) }))
+		},
+		func(ctx *vertex.Context, msgs vertex.Messages) vertex.Value {
+			return msgs.Mode(ctx.Const(0)).Within(0, 5)
+		})
+	v, err := judgeRun(t, sparse, awkward.Random(undirected, 8, 1, 1), program)
+	require.Equal(t, right, v, err)
+}
+
 func TestWhatASparseGraphLacksIsRefusedWithItsLine(t *testing.T) {
 	of := enc.Shape{Vertices: 100_000, Kind: directed, MaxEdges: 1 << 20}
 	for reason, program := range map[string]vertex.Program{

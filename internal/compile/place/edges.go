@@ -8,6 +8,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/compile/plan"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/interval"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
 )
 
@@ -154,8 +155,9 @@ func (w walk) vector(x *node, second bool) entry {
 	return entry{formula: w.formula(x).then(accuracy.Step{Kind: end}, nil)}
 }
 
-// pairs returns a combiner's operands for each kind of pair at which m may not be 0.
-func (p sparse) pairs(n, m *node, operands func(w walk) (mask, payload entry)) (reads []plan.Read) {
+// pairs returns the operands of the combiner n for each kind of pair at which m may not
+// be 0. They claim the range of the messages.
+func (p sparse) pairs(n, m *node, messages interval.Range, operands func(w walk) (mask, payload entry)) (reads []plan.Read) {
 	if !p.walk(strangers).entry(m, false).isZero() {
 		n.Site.Refuse("this combines messages between vertices that no edge joins, as over Not, and a sparse graph cannot list those: " +
 			"send along edges alone, or run the program without --sparse")
@@ -168,7 +170,7 @@ func (p sparse) pairs(n, m *node, operands func(w walk) (mask, payload entry)) (
 		mask, payload := operands(w)
 		for _, e := range []entry{mask.times(w.listed()), payload} {
 			read := p.spell(n, tile.Dims{Rows: p.packing.ListEntries()}, e.past())
-			if read.Layout = tile.ByCol; at == backward {
+			if read.Layout, read.Claim.Range = tile.ByCol, messages; at == backward {
 				read.Layout = tile.ByRow
 			}
 			reads = append(reads, read)
@@ -180,16 +182,16 @@ func (p sparse) pairs(n, m *node, operands func(w walk) (mask, payload entry)) (
 
 // messages returns the operands that stand for one pair of matrices of the combiner n.
 func (p sparse) messages(n, mask, payload *node) []plan.Read {
-	if n.Op == barrier.Commonest && !barrier.CanVote(n.Dims.Rows, n.Bound()) {
-		n.Site.Refuse("whole numbers as large as these, in %v, are too large for Mode on a sparse graph: promise a smaller range with Within", n.Span)
+	if n.Op == barrier.Commonest && !barrier.CanVote(n.Dims.Rows, payload.Bound()) {
+		n.Site.Refuse("whole numbers as large as these, in %v, are too large for Mode on a sparse graph: promise a smaller range with Within", payload.Span)
 	}
-	return p.pairs(n, mask, func(w walk) (entry, entry) { return w.entry(mask, false), w.entry(payload, false) })
+	return p.pairs(n, mask, payload.Span, func(w walk) (entry, entry) { return w.entry(mask, false), w.entry(payload, false) })
 }
 
 // sumOverEdges returns the formula of n, the product of x and a matrix that is not stored.
 func (p sparse) sumOverEdges(n, x *node) *past {
 	m := n.args[0]
-	reads := p.pairs(n, m, func(w walk) (entry, entry) {
+	reads := p.pairs(n, m, m.Span.Mul(x.Span), func(w walk) (entry, entry) {
 		return entry{constant: 1}, w.entry(m, false).times(w.vector(x, false)).rounded(n)
 	})
 	if len(reads) == 0 {

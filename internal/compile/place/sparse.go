@@ -67,9 +67,13 @@ func (p sparse) keepAsNote(n *node) {
 // noteOf books the request that gives n, and holds it to its range.
 func (p sparse) noteOf(n *node, r barrier.Request, in []*schedule.Register, reads ...plan.Read) *past {
 	r.Dims, r.Claim, r.Keep, n.checked = n.Dims, p.claim(n), true, true
-	t := p.book(&schedule.Task{Step: n.Step, In: in, Ask: &plan.Ask{Request: r, Reads: reads}})
+	t := p.book(&schedule.Task{Step: early(n), In: in, Ask: &plan.Ask{Request: r, Reads: reads}})
 	return noted(t.Ask.NoteID, n.Span)
 }
+
+// early returns the superstep from which the owner may work on n. The one before n's own
+// may have no product, and then needs no batch.
+func early(n *node) int { return n.Step - 1 }
 
 func number(x float64) *past {
 	return known(accuracy.Estimate{Lo: x, Hi: x, Least: math.Abs(x), Norm: math.MaxFloat32 * math.Abs(x)})
@@ -150,8 +154,7 @@ func (p sparse) sums(n *node) *past {
 	in, out := p.packing.Geometry.Mesh.Places(way)
 	form := barrier.Form{Layout: tile.Placed, Primes: mesh.Primes(p.packing.Set())} // the owner knows its scales
 
-	// It goes a superstep early if it can, since that superstep may need no batch of its own.
-	deal := p.ask(barrier.Request{Op: barrier.Deal, Dims: tile.Dims{Rows: in}, Claim: p.claim(x), Over: sum.Over, Keep: true}, n.Step-1, x)
+	deal := p.ask(barrier.Request{Op: barrier.Deal, Dims: tile.Dims{Rows: in}, Claim: p.claim(x), Over: sum.Over, Keep: true}, early(n), x)
 	stored := &cipher{reg: &schedule.Register{ID: plan.Register(plane), Seeded: true}}
 	var (
 		reads     []plan.Read

@@ -37,12 +37,12 @@ func (c *Context) combineEdges(r barrier.Request, operands []*Numbers) (*Numbers
 		best, deviation = c.Edges.sums(size, all)
 		came = slices.Repeat(ones, size)
 	case barrier.Commonest:
-		if !barrier.CanVote(size, r.Claim.Bound()) {
+		if !barrier.CanVote(size, messageBound(r)) {
 			return nil, accuracy.ErrMalformed
 		}
 		var outside float64
-		if best, came, outside = c.Edges.commonest(size, all, math.Ceil(r.Claim.Bound())); outside > 0 {
-			return nil, broken(r.Claim)
+		if best, came, outside = c.Edges.commonest(size, all, messageBound(r)); outside > 0 {
+			return nil, broken(r.Operands[2].Claim)
 		}
 	case barrier.Largest:
 		best, came, deviation = c.Edges.least(size, all, -1)

@@ -101,7 +101,7 @@ func (p passage) gather(hand int, d dealt, product vec) (sums, noise vec) {
 	m := p.Geometry.Mesh
 	sums, noise = zeros, zeros
 	for k, from := range p.way.From() {
-		end, way := 1-from, []mesh.Way{mesh.Forward, mesh.Backward}[from]
+		end, way := 1-from, oneWay[from]
 		// A place has a wire for each row and shift at most, and one without any is left out.
 		variances := make([]float64, m.Rows()*m.Shifts(end)+1)
 		for wires := 1; wires < len(variances); wires++ {
@@ -145,8 +145,34 @@ func (c *Context) Collect(r barrier.Request, deal Note, products [][]float64, w 
 	}
 	noisy := *w.form
 	noisy.noise, w.form = noisy.noise.plus(noise), &noisy
-	return c.Settle(Decryption{Operand: r.Operands[len(hands)], Notes: w.notes, Purpose: ForOperation, Values: sums}, w, found)
+	result, err := c.Settle(Decryption{Operand: r.Operands[len(hands)], Notes: w.notes, Purpose: ForOperation, Values: sums}, w, found)
+	if err != nil {
+		return nil, err
+	}
+	s, more := result.terms[0].source, p.likeness(hands)-1
+	s.extent.Length += more * noise.largest()
+	more *= noise.length(len(noise))
+	s.extent.Sum, s.via.Rest = s.extent.Sum+more, s.via.Rest+more
+	return result, nil
 }
+
+// likeness returns how many times faster the noise of a product can add up over vertices
+// than independent noise would: all the wires of a place carry the same noise of its own.
+func (p passage) likeness(hands []dealt) float64 {
+	m, most := p.Geometry.Mesh, 1.0
+	for k, from := range p.way.From() {
+		way, wires := oneWay[from], float64(slices.Max(p.Places.Wires[from]))
+		for _, d := range hands {
+			signal, full := d.Ways[k].Signal, m.Rows()*m.Shifts(1-from)
+			shared := m.Noise(p.Set(), way, mesh.Signal{Scale: signal.Scale}, full) / m.Noise(p.Set(), way, signal, full)
+			most = max(most, 1+(wires-1)*shared)
+		}
+	}
+	return math.Sqrt(most)
+}
+
+// oneWay has the way that starts at each end.
+var oneWay = [2]mesh.Way{mesh.Forward, mesh.Backward}
 
 func (p passage) collectDigits(r barrier.Request, hands []dealt, products [][]float64) (*Numbers, error) {
 	total := newVec(r.Dims.Rows)

@@ -89,7 +89,9 @@ func (op Op) Combines() bool { return op >= Smallest && op <= Commonest || op ==
 
 // CanVote reports whether Commonest on a sparse graph takes messages up to a bound for
 // so many vertices. It sorts them with their receivers, as one 64-bit number.
-func CanVote(vertices int, bound float64) bool { return float64(vertices)*(2*bound+2) < 0x1p62 }
+func CanVote(vertices int, bound float64) bool {
+	return bound < 0x1p51 && float64(vertices)*(2*bound+2) < 0x1p62
+}
 
 // Apply computes op for one vertex; b is ignored by an operation of one
 // operand. Numbers within tolerance of each other count as equal, so that
