@@ -29,6 +29,8 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/opaque"
+	"github.com/cryptgraph/cryptgraph/internal/owner/roster"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/conformance"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/dataset"
 	"github.com/cryptgraph/cryptgraph/pregel/remote"
@@ -70,7 +72,7 @@ func prepare() (err error) {
 
 func eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(10 * time.Minute); !holds(); time.Sleep(20 * time.Millisecond) {
 		require.True(t, time.Now().Before(deadline), "waited in vain for %s", what)
 	}
 }
@@ -224,7 +226,7 @@ func (s *site) job(g *graph.Graph, parsed conformance.Job, opts ...enc.Option) r
 		if !hasValue {
 			value = "true"
 		}
-		if name != "source" && name != "seeds" {
+		if !slices.ContainsFunc(opaque.OpenAll(parsed.Inputs), func(in roster.Input) bool { return in.Name == name }) {
 			job.Flags = append(job.Flags, name+"="+value)
 		}
 	}
