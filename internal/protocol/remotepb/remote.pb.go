@@ -3611,12 +3611,14 @@ func (x *Answer) GetDetailBytes() int32 {
 }
 
 type Result struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Columns       []*Column              `protobuf:"bytes,1,rep,name=columns,proto3" json:"columns,omitempty"`
-	Checks        []*Check               `protobuf:"bytes,2,rep,name=checks,proto3" json:"checks,omitempty"`
-	Revision      Revision               `protobuf:"varint,3,opt,name=revision,proto3,enum=cryptgraph.remote.v1.Revision" json:"revision,omitempty"`
-	Ledger        []byte                 `protobuf:"bytes,4,opt,name=ledger,proto3" json:"ledger,omitempty"`
-	Warnings      []string               `protobuf:"bytes,5,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Columns  []*Column              `protobuf:"bytes,1,rep,name=columns,proto3" json:"columns,omitempty"`
+	Checks   []*Check               `protobuf:"bytes,2,rep,name=checks,proto3" json:"checks,omitempty"`
+	Revision Revision               `protobuf:"varint,3,opt,name=revision,proto3,enum=cryptgraph.remote.v1.Revision" json:"revision,omitempty"`
+	Ledger   []byte                 `protobuf:"bytes,4,opt,name=ledger,proto3" json:"ledger,omitempty"`
+	Warnings []string               `protobuf:"bytes,5,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// No column stems from a comparison of fractions, which noise may decide.
+	OnlySteered   bool `protobuf:"varint,6,opt,name=only_steered,json=onlySteered,proto3" json:"only_steered,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3684,6 +3686,13 @@ func (x *Result) GetWarnings() []string {
 		return x.Warnings
 	}
 	return nil
+}
+
+func (x *Result) GetOnlySteered() bool {
+	if x != nil {
+		return x.OnlySteered
+	}
+	return false
 }
 
 type Column struct {
@@ -4069,13 +4078,14 @@ const file_remote_proto_rawDesc = "" +
 	"\x06Answer\x12\x12\n" +
 	"\x04note\x18\x01 \x01(\fR\x04note\x12\x12\n" +
 	"\x04halt\x18\x02 \x01(\bR\x04halt\x12!\n" +
-	"\fdetail_bytes\x18\x03 \x01(\x05R\vdetailBytes\"\xe5\x01\n" +
+	"\fdetail_bytes\x18\x03 \x01(\x05R\vdetailBytes\"\x88\x02\n" +
 	"\x06Result\x126\n" +
 	"\acolumns\x18\x01 \x03(\v2\x1c.cryptgraph.remote.v1.ColumnR\acolumns\x123\n" +
 	"\x06checks\x18\x02 \x03(\v2\x1b.cryptgraph.remote.v1.CheckR\x06checks\x12:\n" +
 	"\brevision\x18\x03 \x01(\x0e2\x1e.cryptgraph.remote.v1.RevisionR\brevision\x12\x16\n" +
 	"\x06ledger\x18\x04 \x01(\fR\x06ledger\x12\x1a\n" +
-	"\bwarnings\x18\x05 \x03(\tR\bwarnings\"\xa7\x01\n" +
+	"\bwarnings\x18\x05 \x03(\tR\bwarnings\x12!\n" +
+	"\fonly_steered\x18\x06 \x01(\bR\vonlySteered\"\xa7\x01\n" +
 	"\x06Column\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1b\n" +
 	"\tis_vertex\x18\x02 \x01(\bR\bisVertex\x125\n" +

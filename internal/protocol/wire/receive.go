@@ -58,7 +58,8 @@ func ReadBatch(m *pb.Batch, data io.Reader, g *encrypted.Graph, memory int64) (*
 func ReadResult(m *pb.Result, data io.Reader, g *encrypted.Graph, memory int64) (*encrypted.Result, error) {
 	in := &inbox{graph: g, data: data, memory: memory}
 	r := &encrypted.Result{
-		Header: g.Header, Roster: g.Roster, Warnings: m.GetWarnings(), Ledger: m.GetLedger(), Coarse: m.GetRevision() == pb.Revision_COARSE,
+		Header: g.Header, Roster: g.Roster, Warnings: m.GetWarnings(), OnlySteered: m.GetOnlySteered(),
+		Ledger: m.GetLedger(), Coarse: m.GetRevision() == pb.Revision_COARSE,
 	}
 	for _, c := range m.GetColumns() {
 		r.Columns = append(r.Columns, encrypted.Column{

@@ -96,7 +96,7 @@ func Reply(r *barrier.Reply) (*pb.Reply, Payload) {
 // Result returns the message of a result, without header and roster.
 func Result(r *encrypted.Result) (*pb.Result, Payload) {
 	out := newOutbox(r.Header, r.Coarse)
-	m := &pb.Result{Revision: revision(r.Coarse), Ledger: r.Ledger, Warnings: r.Warnings}
+	m := &pb.Result{Revision: revision(r.Coarse), Ledger: r.Ledger, Warnings: r.Warnings, OnlySteered: r.OnlySteered}
 	for _, c := range r.Columns {
 		m.Columns = append(m.Columns, &pb.Column{Name: c.Name, IsVertex: c.IsVertex, Values: each(c.Values, out.operand), Finite: each(c.Finite, out.operand)})
 	}

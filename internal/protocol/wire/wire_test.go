@@ -102,6 +102,17 @@ func TestBatchesArriveWhole(t *testing.T) {
 	}
 }
 
+func TestAResultSaysWhetherComparisonsOnlySteered(t *testing.T) {
+	tp := record(t, search) // it compares distances to halt, and outputs none of that
+	var m pb.Result
+	if err := proto.Unmarshal(tp.result.head, &m); err != nil {
+		t.Fatal(err)
+	}
+	if !must(wire.ReadResult(&m, bytes.NewReader(tp.result.data), tp.graph, memory)).OnlySteered {
+		t.Error("the owner would take the ties for a column's")
+	}
+}
+
 func TestOwnerIsNotOverwhelmed(t *testing.T) {
 	g := record(t, "degree").graph
 	all, form := &pb.Dims{Rows: 4, Cols: 4}, &pb.Form{Primes: 3, Scale: 1}
