@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -28,11 +29,13 @@ func encryptCommand() *cobra.Command {
 		Use: "encrypt FILE --key KEY --out X.cgraph", Short: "Encrypt a graph once, for every program", Args: arguments("FILE"),
 		Long: "Encrypt writes all that a cloud needs to run any program on the graph in FILE (- for\n" +
 			"standard input). The names of the vertices are sealed inside, so you need keep\n" +
-			"nothing but the key.",
+			"nothing but the key. With --sparse the file grows with the edges, and not with the\n" +
+			"square of the vertices, and serves all programs but those that need whole rows.",
 		Example: "  cryptgraph encrypt examples/trade.txt --key owner.key --out trade.cgraph",
 		RunE:    work(f.encrypt),
 	}
 	f.reading.register(c)
+	f.registerSparse()
 	f.resources.register(c)
 	f.keyFlags.register(c)
 	c.Flags().StringVarP(&f.out, "out", "o", "", "write the encrypted graph to `FILE`")
@@ -75,11 +78,17 @@ func (f *encryptFlags) encrypt(c *cobra.Command, args []string) error {
 	if limit := int64(f.memory); limit > 0 {
 		debug.SetMemoryLimit(limit - limit/10)
 	}
+	advice, fits := storingAdvice(f.shape(g), g, filepath.Dir(f.out))
+	if advice != "" && fits {
+		notesTo(status)(advice)
+	}
 	bar := startProgress(status, "encrypting")
 	err = key.EncryptFile(c.Context(), f.out, g, f.encryption(enc.NameBytes(f.nameBytes),
 		enc.Workers(f.workers), enc.Memory(int64(f.memory)), enc.Progress(bar.set))...)
 	bar.stop()
-	if err != nil {
+	if err != nil && advice != "" && !fits {
+		return fmt.Errorf("%w; or, %s", err, advice)
+	} else if err != nil {
 		return err
 	}
 	phases.done("encrypt")

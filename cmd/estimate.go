@@ -29,11 +29,14 @@ type estimateFlags struct {
 	asJSON, explain        bool
 	// spareBytes is set for a graph that is encrypted already.
 	spareBytes func(shape.Needs) int64
+	// graph is set for a plain one.
+	graph *graph.Graph
 }
 
 // costInfo is the output of estimate --json.
 type costInfo struct {
 	Vertices       int     `json:"vertices"`
+	MaxEdges       int     `json:"max_edges,omitempty"`
 	Supersteps     int     `json:"supersteps"`
 	RoundTrips     int     `json:"round_trips"`
 	OpenEnded      bool    `json:"open_ended"`
@@ -58,13 +61,16 @@ func estimateCommand(programs []pregel.Definition) (*cobra.Command, error) {
 		Long: "Estimate tells a run's supersteps, round trips, bytes, memory and time. They follow\n" +
 			"from the number of vertices and the kind of graph, so --num-vertices can stand in\n" +
 			"for FILE, which may also be an encrypted graph or a pool's file. With --pool or\n" +
-			"--members it tells the same of a pool, and what joining it takes.",
+			"--members it tells the same of a pool, and what joining it takes. For a sparse graph\n" +
+			"they follow from --max-edges too.",
 		Example: "  cryptgraph estimate pagerank examples/trade.txt\n" +
 			"  cryptgraph estimate clustering --num-vertices 20000 --undirected\n" +
+			"  cryptgraph estimate pagerank --num-vertices 100000 --max-edges 1000000\n" +
 			"  cryptgraph estimate pagerank --num-vertices 1000 --explain\n" +
 			"  cryptgraph estimate pagerank --num-vertices 5000 --members 3",
 	}
 	f.reading.register(c)
+	f.registerSparse()
 	f.pooling.register(c)
 	c.PersistentFlags().IntVar(&f.members, "members", 0, "estimate for a pool of `K` members on such a graph")
 	c.PersistentFlags().IntVar(&f.numVertices, "num-vertices", 0, "estimate for any graph of `N` vertices, in place of FILE")
@@ -116,11 +122,11 @@ func (f *estimateFlags) shapeFrom(c *cobra.Command, args []string) (enc.Shape, e
 		}
 		return f.graphShape(c, args)
 	}
-	of, err := f.graphShape(c, args)
-	if err != nil {
-		return of, err
-	}
 	rules, err := f.rules(c, &f.reading)
+	if err != nil {
+		return enc.Shape{}, err
+	}
+	of, err := f.graphShape(c, args)
 	if err != nil {
 		return of, err
 	}
@@ -149,6 +155,7 @@ func (f *estimateFlags) graphShape(c *cobra.Command, args []string) (enc.Shape, 
 		if err != nil {
 			return enc.Shape{}, err
 		}
+		f.graph = g
 		return f.shape(g), nil
 	}
 	switch {
@@ -156,9 +163,11 @@ func (f *estimateFlags) graphShape(c *cobra.Command, args []string) (enc.Shape, 
 		return enc.Shape{}, usagef("--num-vertices is %d: it must be 1 or more", f.numVertices)
 	case f.bipartite && (f.firstPart < 1 || f.firstPart >= f.numVertices):
 		return enc.Shape{}, usagef("--bipartite needs --first-part, from 1 to below --num-vertices")
+	case f.sparse && !c.Flags().Changed("max-edges"):
+		return enc.Shape{}, usagef("--sparse has no FILE to count the edges of: give their bound with --max-edges")
 	}
 	kind := graph.Kind{Directed: !f.undirected, Weighted: f.weighted, Bipartite: f.bipartite}
-	return enc.Shape{Vertices: f.numVertices, FirstPart: f.firstPart, Kind: kind, MaxWeight: f.maxWeight, Precise: f.precise}, f.validate()
+	return enc.Shape{Vertices: f.numVertices, FirstPart: f.firstPart, Kind: kind, MaxWeight: f.maxWeight, Precise: f.precise, MaxEdges: f.maxEdges}, f.validate()
 }
 
 func (f *estimateFlags) estimate(c *cobra.Command, chosen choice, args []string) error {
@@ -187,7 +196,7 @@ func (f *estimateFlags) estimate(c *cobra.Command, chosen choice, args []string)
 	}
 	if f.asJSON {
 		return writeJSON(c.OutOrStdout(), costInfo{
-			Vertices: of.Vertices, Supersteps: cost.Supersteps, RoundTrips: cost.RoundTrips, OpenEnded: cost.OpenEnded,
+			Vertices: of.Vertices, MaxEdges: of.MaxEdges, Supersteps: cost.Supersteps, RoundTrips: cost.RoundTrips, OpenEnded: cost.OpenEnded,
 			BytesToOwner: cost.BytesToOwner, BytesFromOwner: cost.BytesFromOwner, OwnerNumbers: cost.OwnerNumbers,
 			Memory: cost.Memory, MatrixBytes: cost.MatrixBytes, OwnerShare: cost.OwnerShare(),
 			Encrypt: cost.EncryptTime.Seconds(), Cloud: cost.CloudTime.Seconds(), Owner: cost.OwnerTime.Seconds(), Pool: pool,
@@ -200,6 +209,11 @@ func (f *estimateFlags) estimate(c *cobra.Command, chosen choice, args []string)
 		pool.describe(&s, cost)
 	} else {
 		describeCost(&s, of, cost)
+		describeBound(&s, of)
+		free := host.Memory()
+		if advice := (denseRun{of, f.graph, chosen.program, f.maxSupersteps, cost}).advice(c.Context(), free == 0 || cost.Memory <= free); advice != "" {
+			s.add("note", "%s", advice)
+		}
 	}
 	if cost.OpenEnded {
 		s.add("note", "the graph decides when this program halts: counts and times are the least that it can take")

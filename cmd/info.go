@@ -68,6 +68,7 @@ func infoCommand() *cobra.Command {
 		}),
 	}
 	r.register(c)
+	r.registerSparse()
 	c.Flags().BoolVar(&asJSON, "json", false, "write JSON")
 	return c
 }
@@ -98,6 +99,7 @@ type encryptedInfo struct {
 	Parts     []int   `json:"parts,omitempty"`
 	Format    string  `json:"format"`
 	MaxWeight float64 `json:"max_weight,omitempty"`
+	MaxEdges  int     `json:"max_edges,omitempty"`
 	Precise   bool    `json:"precise"`
 	Bytes     int64   `json:"bytes"`
 	KeyID     string  `json:"key_id"`
@@ -117,7 +119,7 @@ func infoOfEncrypted(c *cobra.Command, path string, asJSON bool) error {
 	h := file.Head
 	info := encryptedInfo{
 		Vertices: h.Vertices, Directed: h.Kind.Directed, Weighted: h.Kind.Weighted, Bipartite: h.Kind.Bipartite,
-		Format: "cgraph", MaxWeight: h.MaxWeight, Precise: h.Precise, Bytes: cgraph.Size(h),
+		Format: "cgraph", MaxWeight: h.MaxWeight, MaxEdges: h.MaxEdges, Precise: h.Precise, Bytes: cgraph.Size(h),
 		KeyID: hex.EncodeToString(h.KeyID[:]), GraphID: hex.EncodeToString(h.GraphID[:]),
 	}
 	if h.Kind.Bipartite {
@@ -140,8 +142,12 @@ func describeLeak(s *summary, of enc.Shape) {
 	if of.Kind.Weighted {
 		bound = fmt.Sprintf("; weights at most %g in size", of.MaxWeight)
 	}
-	s.add("cloud sees", "%s; %s%s; the program and its public flags", count(of.Vertices, "vertex", "vertices"), describeKind(of), bound)
-	s.add("never sees", "names, edges or their number, degrees, weights, private inputs, results")
+	s.add("cloud sees", "%s; %s%s%s; the program and its public flags", count(of.Vertices, "vertex", "vertices"), describeKind(of), describeStorage(of), bound)
+	number := "their number"
+	if of.MaxEdges > 0 {
+		number = "their exact number"
+	}
+	s.add("never sees", "names, edges or %s, degrees, weights, private inputs, results", number)
 }
 
 func writeJSON[T any](w io.Writer, value T) error {

@@ -63,6 +63,9 @@ func openPool(c *cobra.Command, path string) (*charter.Pool, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := refuseSparsePool(c); err != nil {
+		return nil, err
+	}
 	const reason = "is fixed once a pool is made: see 'cryptgraph pool init' and 'cryptgraph pool join'"
 	if err := refuseFlags(c, reason, ruleFlags...); err != nil {
 		return nil, err

@@ -43,6 +43,9 @@ func (p *pooling) rules(c *cobra.Command, r *reading) (charter.Rules, error) {
 	if c.Flags().Changed("precise") && !r.precise {
 		return charter.Rules{}, usagef("--precise=false does not apply to a pool, which always has the wider parameters: drop it")
 	}
+	if err := refuseSparsePool(c); err != nil {
+		return charter.Rules{}, err
+	}
 	return charter.Rules{MaxWeight: r.maxWeight, MinWeight: p.minWeight, Disjoint: p.disjoint}, r.validate()
 }
 

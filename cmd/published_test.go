@@ -101,6 +101,11 @@ func TestGraphalytics(t *testing.T) {
 				tolerance = 1e-4
 			}
 			compare(t, lastColumn(t, args...), table(t, "graphalytics", expected), tolerance)
+			if algorithm != "LCC" {
+				t.Run("sparse", func(t *testing.T) {
+					compare(t, lastColumn(t, append(args, "--sparse")...), table(t, "graphalytics", expected), tolerance)
+				})
+			}
 		})
 	}
 }

@@ -18,6 +18,7 @@ import (
 
 // reading holds the flags that say how a graph file is read and encrypted.
 type reading struct {
+	sparsity
 	set                                       *pflag.FlagSet
 	directed, undirected, weighted, bipartite bool
 	header, precise                           bool
@@ -60,7 +61,7 @@ func (r *reading) validate() error {
 	if err := (shape.Shape{Vertices: 1, Kind: graph.Kind{Weighted: true}, MaxWeight: r.maxWeight}).Validate(); err != nil {
 		return usage{err}
 	}
-	return nil
+	return r.validateSparse()
 }
 
 // direction returns what the flags say of it, if anything.
@@ -116,6 +117,9 @@ func (r *reading) readSilently(c *cobra.Command, path string, defaults ...graph.
 		} else {
 			o.g, o.err = graph.ReadFile(path, opts...)
 		}
+		if o.err == nil {
+			o.err = r.checkBound(o.g)
+		}
 		done <- o
 	}()
 	select {
@@ -131,6 +135,9 @@ func (r *reading) encryption(others ...enc.Option) []enc.Option {
 	opts := []enc.Option{enc.MaxWeight(r.maxWeight)}
 	if r.precise {
 		opts = append(opts, enc.Precise())
+	}
+	if r.isSparse() {
+		opts = append(opts, enc.MaxEdges(r.maxEdges))
 	}
 	return append(opts, others...)
 }

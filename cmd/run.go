@@ -55,12 +55,14 @@ func (f *runFlags) command() *cobra.Command {
 		Example: "  cryptgraph run pagerank examples/trade.txt\n" +
 			"  cryptgraph run clustering friends.csv --undirected --out result.graphml\n" +
 			"  cryptgraph run bfs web.txt.gz --source 155 --hops 10 > hops.csv\n" +
+			"  cryptgraph run pagerank web.txt.gz --sparse\n" +
 			"  cryptgraph run pagerank trade.cgraph --key owner.key\n" +
 			"  cryptgraph run pagerank trade --server access.json --key owner.key\n" +
 			"  cryptgraph run pagerank north.csv south.csv east.csv --pool\n" +
 			"  cryptgraph run pagerank banks.pool --server access.json --key north.key",
 	}
 	f.reading.register(c)
+	f.registerSparse()
 	f.output.register(c)
 	f.resources.register(c)
 	c.PersistentFlags().BoolVar(&f.simulate, "simulate", false, "run in plain numbers, with no encryption")
@@ -129,6 +131,9 @@ func (f *runFlags) jobWith(c *cobra.Command, chosen choice, inputs []outsource.I
 	j.options = []pregel.Option{pregel.Workers(f.workers), pregel.MaxSupersteps(f.maxSupersteps), pregel.Logger(j.log)}
 	if f.precise {
 		j.options = append(j.options, pregel.Precise())
+	}
+	if f.isSparse() {
+		j.options = append(j.options, pregel.Sparse())
 	}
 	j.policy = []outsource.Option{outsource.MaxRequests(f.maxRequests)}
 	if j.untilDone() {
@@ -204,6 +209,7 @@ func (f *runFlags) run(c *cobra.Command, chosen choice, args []string) (err erro
 	}
 	j.phases.done("read")
 	describeGraph(&j.summary, g)
+	describeBound(&j.summary, f.shape(g))
 	result, err := j.onPlainGraph(c, g)
 	if err != nil {
 		return explainNoWeights(err, g.Report().Notes...)
@@ -282,7 +288,7 @@ func (j *job) onPlainGraph(c *cobra.Command, g *graph.Graph) (*enc.Result, error
 	if err := roster.Of(g).CheckInputs(opaque.OpenAll(j.inputs)); err != nil {
 		return nil, err
 	}
-	cache, err := j.admit(cost)
+	cache, err := j.admitOrAdvise(ctx, j.shape(g), g, cost)
 	if err != nil {
 		return nil, err
 	}

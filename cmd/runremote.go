@@ -19,6 +19,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/cryptgraph/cryptgraph/enc"
+	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/owner/client"
 	"github.com/cryptgraph/cryptgraph/internal/owner/flags"
 	"github.com/cryptgraph/cryptgraph/internal/system/printable"
@@ -218,6 +220,7 @@ func (f *runFlags) runOnServer(c *cobra.Command, accessFile string, chosen choic
 		j.log.Warn().Msg(printable.Line(warning))
 	}
 	j.summary.add("graph", "%s; %q on the server", count(len(result.IDs()), "vertex", "vertices"), name)
+	describeBound(&j.summary, enc.Shape{MaxEdges: opaque.Open(result).MaxEdges})
 	total.describe(&j.summary)
 	return j.finish(c, result, nil)
 }

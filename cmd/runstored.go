@@ -25,7 +25,9 @@ func refuseReading(c *cobra.Command) error {
 
 func refuseReadingFor(c *cobra.Command, reason string) (err error) {
 	var scratch cobra.Command
-	new(reading).register(&scratch)
+	var all reading
+	all.register(&scratch)
+	all.registerSparse()
 	scratch.PersistentFlags().VisitAll(func(f *pflag.Flag) {
 		if c.Flags().Changed(f.Name) && (f.Name != "encoding" || len(privateFiles(c)) == 0) {
 			err = usagef("--%s %s", f.Name, reason)
@@ -48,7 +50,7 @@ func openEncrypted(c *cobra.Command, path string) (*cgraph.File, error) {
 }
 
 func describeShape(of enc.Shape) string {
-	text := count(of.Vertices, "vertex", "vertices") + "; " + describeKind(of)
+	text := count(of.Vertices, "vertex", "vertices") + "; " + describeKind(of) + describeStorage(of)
 	if of.Members > 0 {
 		text += "; a pool of " + count(of.Members, "member", "members")
 	}
@@ -76,12 +78,13 @@ func (j *job) onStoredGraph(c *cobra.Command, path string) (*enc.Result, error) 
 
 	of := enc.Shape(file.Head.Shape)
 	j.summary.add("graph", "%s; encrypted", describeShape(of))
+	describeBound(&j.summary, of)
 	cost, err := j.estimate(c, of)
 	if err != nil {
 		return nil, err
 	}
 	cost.Memory += file.SpareBytes(*opaque.Open(&cost.Needs))
-	cache, err := j.admit(cost)
+	cache, err := j.admitOrAdvise(ctx, of, nil, cost)
 	if err != nil {
 		return nil, err
 	}

@@ -225,7 +225,7 @@ func (s *site) serve(flags ...string) {
 }
 
 // encrypt writes g to NAME.cgraph, with a prefix before each identifier.
-func (s *site) encrypt(name string, g *graph.Graph, prefix string) {
+func (s *site) encrypt(name string, g *graph.Graph, prefix string, flags ...string) {
 	var vertices, edges bytes.Buffer
 	for i := range g.NumVertices() {
 		fmt.Fprintf(&vertices, "%s%03d\n", prefix, i)
@@ -235,7 +235,7 @@ func (s *site) encrypt(name string, g *graph.Graph, prefix string) {
 	}
 	s.check(os.WriteFile(s.path("vertices.txt"), vertices.Bytes(), 0o600))
 	s.check(os.WriteFile(s.path("edges.txt"), edges.Bytes(), 0o600))
-	s.run("encrypt edges.txt --vertices vertices.txt --directed --weighted --key key --out " + name + ".cgraph")
+	s.run("encrypt edges.txt --vertices vertices.txt --directed --weighted --key key --out " + name + ".cgraph " + strings.Join(flags, " "))
 }
 
 // wantColumn checks the last column of a result.

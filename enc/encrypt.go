@@ -11,6 +11,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/arith/work"
+	"github.com/cryptgraph/cryptgraph/internal/compile/cost"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/owner/profile"
 	"github.com/cryptgraph/cryptgraph/internal/owner/roster"
@@ -28,18 +29,19 @@ import (
 // A graph that would not fit in memory is refused before any work; see [Memory].
 func (k *Key) Encrypt(ctx context.Context, g *graph.Graph, opts ...Option) (*Graph, error) {
 	s := apply(opts)
-	e, err := k.newEncryption(ctx, g, s)
+	e, err := k.newEncryption(g, s)
 	if err != nil {
 		return nil, err
 	}
 	need, available := e.hidden.MatrixBytes(e.hidden.Has), host.Memory()
-	switch {
-	case s.memory > 0 && need > s.memory:
-		err = e.toScratch(ctx, s.memory)
-	case available > 0 && need > available:
-		err = fmt.Errorf("the encrypted graph needs %s of memory, and %s is free: keep part of it on disk with --memory",
+	streams := s.memory > 0 && need > s.memory
+	if !streams && available > 0 && need > available {
+		return nil, fmt.Errorf("the encrypted graph needs %s of memory, and %s is free: keep part of it on disk with --memory",
 			host.Bytes(need), host.Bytes(available))
-	default:
+	}
+	if streams {
+		err = e.toScratch(ctx, s.memory)
+	} else {
 		err = e.toMemory(ctx)
 	}
 	if err == nil {
@@ -52,8 +54,11 @@ func (k *Key) Encrypt(ctx context.Context, g *graph.Graph, opts ...Option) (*Gra
 	return hidden, nil
 }
 
-// An encryption is a graph that is checked and ready to have its planes encrypted.
+// An encryption is a graph that is checked, and on which no work has been done at first.
 type encryption struct {
+	settings
+	graph   *graph.Graph
+	names   *roster.Roster
 	key     *secret.Key
 	session *secret.Session
 	pool    *work.Pool
@@ -61,7 +66,7 @@ type encryption struct {
 	arrays  []array
 }
 
-func (k *Key) newEncryption(ctx context.Context, g *graph.Graph, s settings) (*encryption, error) {
+func (k *Key) newEncryption(g *graph.Graph, s settings) (*encryption, error) {
 	key := opaque.Open(k)
 	if key == nil {
 		return nil, errNoKey
@@ -73,11 +78,11 @@ func (k *Key) newEncryption(ctx context.Context, g *graph.Graph, s settings) (*e
 	if err := of.Validate(); err != nil {
 		return nil, err
 	}
-	if of.Sparse() && g.NumEdges() > of.MaxEdges {
-		return nil, fmt.Errorf("the graph has %d edges, more than the public bound of %d: raise --max-edges", g.NumEdges(), of.MaxEdges)
+	if err := of.CheckEdges(g.NumEdges()); err != nil {
+		return nil, err
 	}
 	hidden := &encrypted.Graph{Header: barrier.Header{Packing: of.Pack(), KeyID: key.ID}, Has: of.All()}
-	if s.nameBytes > (cgraph.MaxRoster-1<<16-profile.DegreesBytes(of.Dims(), int(shape.NumPlanes))-profile.PlacesBytes(hidden.Packing))/of.Vertices {
+	if s.nameBytes > (cgraph.MaxRoster-1<<16-trailerBytes(hidden.Packing))/of.Vertices {
 		return nil, fmt.Errorf("the padded names may take %s in all: lower --name-bytes", host.Bytes(cgraph.MaxRoster))
 	}
 	if s.only != nil {
@@ -97,11 +102,24 @@ func (k *Key) newEncryption(ctx context.Context, g *graph.Graph, s settings) (*e
 			return nil, err
 		}
 	}
-	e := &encryption{key: key, pool: work.NewPool(s.workers), hidden: hidden}
-	var err error
-	if e.session, err = key.Session(hidden.Header, e.pool); err != nil {
-		return nil, err
+	if need, available := cost.LayingBytes(hidden.Packing), host.Memory(); available > 0 && need > available {
+		return nil, fmt.Errorf("placing %d edges needs %s of memory, and %s is free: lower --max-edges, or use a larger machine",
+			of.MaxEdges, host.Bytes(need), host.Bytes(available))
 	}
+	e := &encryption{settings: s, graph: g, names: names, key: key, pool: work.NewPool(s.workers), hidden: hidden}
+	var err error
+	e.session, err = key.Session(hidden.Header, e.pool)
+	return e, err
+}
+
+// trailerBytes returns the size of what is sealed with the names.
+func trailerBytes(p shape.Packing) int {
+	return profile.DegreesBytes(p.Dims(), int(shape.NumPlanes)) + profile.PlacesBytes(p)
+}
+
+// lay seals all that is sealed, and makes the arrays ready to be encrypted.
+func (e *encryption) lay(ctx context.Context) (err error) {
+	g, hidden, of := e.graph, e.hidden, e.hidden.Shape
 	planes, degrees := planesOf(g, hidden), make([]profile.Degrees, shape.NumPlanes)
 	for _, p := range planes {
 		var note accuracy.Estimate
@@ -112,12 +130,12 @@ func (k *Key) newEncryption(ctx context.Context, g *graph.Graph, s settings) (*e
 	}
 	var places *profile.Places
 	if !of.Sparse() {
-		e.layDense(planes, s.progress)
-	} else if places, err = e.laySparse(ctx, g, s.progress); err != nil {
-		return nil, err
+		e.layDense(planes, e.progress)
+	} else if places, err = e.laySparse(ctx, g, e.progress); err != nil {
+		return err
 	}
-	hidden.Roster, err = e.session.SealRoster(names, s.nameBytes, places, degrees)
-	return e, err
+	hidden.Roster, err = e.session.SealRoster(e.names, e.nameBytes, places, degrees)
+	return err
 }
 
 // checkWeights refuses weights outside the range that the public bound leaves.
@@ -158,6 +176,9 @@ func (e *encryption) makeKeys(ctx context.Context) (err error) {
 }
 
 func (e *encryption) toMemory(ctx context.Context) (err error) {
+	if err := e.lay(ctx); err != nil {
+		return err
+	}
 	for _, a := range e.arrays {
 		if e.hidden.Planes[a.Slot], err = a.encrypt(ctx); err != nil {
 			return err

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/compile/cost"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/cgraph"
 	"github.com/cryptgraph/cryptgraph/internal/system/atomicfile"
@@ -17,7 +18,7 @@ import (
 
 // EncryptFile is like [Key.Encrypt], but writes the encrypted graph to a file,
 // by convention NAME.cgraph. It holds the evaluation keys and a few tiles in
-// memory, whatever the graph's size; with [Memory] it fails if those need more.
+// memory, whatever the graph's size, and the routes of a sparse graph's edges; with [Memory] it fails if those need more.
 //
 // The file appears whole or not at all. It replaces an encrypted graph at path,
 // and no other file.
@@ -26,15 +27,18 @@ func (k *Key) EncryptFile(ctx context.Context, path string, g *graph.Graph, opts
 	if info, err := os.Stat(path); err == nil && info.Size() > 0 && !cgraph.Format.Matches(path) {
 		return fmt.Errorf("%s exists and is not an encrypted graph: choose another name, or remove it", path)
 	}
-	e, err := k.newEncryption(ctx, g, s)
+	e, err := k.newEncryption(g, s)
 	if err != nil {
 		return err
 	}
 	if need := e.streamingBytes(); s.memory > 0 && need > s.memory {
 		return fmt.Errorf("encrypting this graph needs %s of memory, and has %s: raise --memory", host.Bytes(need), host.Bytes(s.memory))
 	}
-	if err := host.CheckDisk(filepath.Dir(path), cgraph.Size(e.hidden)); err != nil {
+	if err := host.CheckDisk(filepath.Dir(path), cgraph.Size(e.hidden)+e.rosterBytes()); err != nil {
 		return fmt.Errorf("%w: choose another place for it", err)
+	}
+	if err := e.lay(ctx); err != nil {
+		return err
 	}
 	if err := e.makeKeys(ctx); err != nil {
 		return err
@@ -57,10 +61,19 @@ func (e *encryption) streamingBytes() int64 {
 	h := e.hidden
 	keys, _ := h.Geometry.KeyBytes(h.Has.Products)
 	var tiles int64
-	for _, a := range e.arrays {
+	for _, a := range h.Arrays(h.Has) {
 		tiles = max(tiles, h.Geometry.EncryptBytes(a.Dims, a.Primes))
 	}
-	return process + keys + 2*int64(len(h.Roster)+len(h.EdgeList)) + tiles
+	sealed := e.rosterBytes()
+	if h.Has.EdgeList {
+		sealed += int64(h.EdgeListBytes())
+	}
+	return process + keys + 2*sealed + tiles + cost.LayingBytes(h.Packing)
+}
+
+// rosterBytes returns about the size that the sealed names will have.
+func (e *encryption) rosterBytes() int64 {
+	return int64(e.nameBytes*e.hidden.Vertices + trailerBytes(e.hidden.Packing))
 }
 
 // OpenFile opens an encrypted graph that [Key.EncryptFile] wrote, and checks all

@@ -17,11 +17,14 @@ import (
 func (e *encryption) toScratch(ctx context.Context, memory int64) error {
 	h := e.hidden
 	var total int64
-	for _, a := range e.arrays {
+	for _, a := range h.Arrays(h.Has) {
 		total += h.Geometry.WireBytes(a.Dims, a.Primes, true)
 	}
 	if err := host.CheckDisk(os.TempDir(), total); err != nil {
 		return fmt.Errorf("%w: set TMPDIR to a folder with room", err)
+	}
+	if err := e.lay(ctx); err != nil {
+		return err
 	}
 	file, err := os.CreateTemp("", "cryptgraph-*")
 	if err != nil {

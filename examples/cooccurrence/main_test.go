@@ -41,5 +41,5 @@ func TestCooccurrence(t *testing.T) {
 			}
 		}
 		return map[string][]float64{"shared": both, "jaccard": share}
-	}, vertextest.Kinds(graph.Kind{Bipartite: true}), vertextest.Graphs(shop), vertextest.Inputs(inputs))
+	}, vertextest.Kinds(graph.Kind{Bipartite: true}), vertextest.Graphs(shop), vertextest.Inputs(inputs), vertextest.Sparse())
 }

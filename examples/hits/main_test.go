@@ -31,7 +31,7 @@ func TestHITS(t *testing.T) {
 			hubs, authorities = h, a
 		}
 		return map[string][]float64{"hub": hubs, "authority": authorities}
-	}, vertextest.Kinds(graph.Kind{Directed: true}))
+	}, vertextest.Kinds(graph.Kind{Directed: true}), vertextest.Sparse())
 }
 
 func TestNoWarnings(t *testing.T) {

@@ -28,7 +28,7 @@ func TestKatz(t *testing.T) {
 			}
 		}
 		return map[string][]float64{"katz": scores}
-	})
+	}, vertextest.Sparse())
 }
 
 func TestNoWarnings(t *testing.T) {

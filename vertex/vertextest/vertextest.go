@@ -28,6 +28,7 @@ type settings struct {
 	kinds     []graph.Kind
 	graphs    []awkward.Graph
 	tolerance float64
+	sparse    bool
 	inputs    func(*graph.Graph) []outsource.Input
 }
 
@@ -47,6 +48,9 @@ func Graphs(graphs ...*graph.Graph) Option {
 // Tolerance sets how far a value may be off, as a share of the largest in its
 // column. The default is 1e-5. A true 0 must be given as 0 in any case.
 func Tolerance(share float64) Option { return func(s *settings) { s.tolerance = share } }
+
+// Sparse also runs the program on each graph as [enc.Sparse] encrypts it.
+func Sparse() Option { return func(s *settings) { s.sparse = true } }
 
 // Inputs supplies the private inputs for each graph.
 func Inputs(inputs func(*graph.Graph) []outsource.Input) Option {
@@ -99,12 +103,18 @@ func Check(t testing.TB, program vertex.Program, want Reference, opts ...Option)
 			log("warning", result.Warnings())
 			err = s.compare(result, columns)
 		}
-		if err == nil {
-			how = "encrypted"
-			if result, err = encrypted(t, key, g.Graph, program, inputs); err == nil {
+		tryEncrypted := func(as string, opts ...enc.Option) {
+			how = as
+			if result, err = encrypted(t, key, g.Graph, program, inputs, opts); err == nil {
 				log("note on "+g.Name, result.Notes())
 				err = s.compare(result, columns)
 			}
+		}
+		if err == nil {
+			tryEncrypted("encrypted")
+		}
+		if err == nil && s.sparse {
+			tryEncrypted("encrypted sparse", enc.Sparse())
 		}
 		if err != nil {
 			t.Errorf("%s, %+v, %s: %v", g.Name, g.Kind(), how, err)
@@ -112,12 +122,12 @@ func Check(t testing.TB, program vertex.Program, want Reference, opts ...Option)
 	}
 }
 
-func encrypted(t testing.TB, key *enc.Key, g *graph.Graph, program vertex.Program, inputs []outsource.Input) (*enc.Result, error) {
-	cost, err := pregel.Estimate(t.Context(), enc.ShapeOf(g), program)
+func encrypted(t testing.TB, key *enc.Key, g *graph.Graph, program vertex.Program, inputs []outsource.Input, opts []enc.Option) (*enc.Result, error) {
+	cost, err := pregel.Estimate(t.Context(), enc.ShapeOf(g, opts...), program)
 	if err != nil {
 		return nil, err
 	}
-	hidden, err := key.Encrypt(t.Context(), g, enc.Only(cost.Needs))
+	hidden, err := key.Encrypt(t.Context(), g, append(opts, enc.Only(cost.Needs))...)
 	if err != nil {
 		return nil, err
 	}

@@ -36,6 +36,9 @@ func (c *coordinator) add(g tile.Geometry, stage plan.Stage) {
 
 // Coordinated returns s with the memory of a cluster's coordinator.
 func (s Sum) Coordinated(packing shape.Packing) Sum {
+	if packing.Sparse() { // nothing spreads
+		return s
+	}
 	held := s.Needs
 	for p, reads := range s.coordinator.reads {
 		if !reads {

@@ -43,6 +43,7 @@ func Of(ctx context.Context, packing shape.Packing, program *record.Run) (Sum, e
 	var (
 		sum     Sum
 		working int64
+		held    = notes{}
 	)
 	planner, g := compile.New(packing, program), packing.Geometry
 	for halts, planned, final := 0, 0, false; !final && planned < sum.Supersteps+lookAhead; halts++ {
@@ -54,21 +55,23 @@ func Of(ctx context.Context, packing shape.Packing, program *record.Run) (Sum, e
 		}
 		for _, seg := range segments {
 			for _, stage := range seg.Stages {
-				if working = max(working, stageBytes(g, stage)); halts == 0 {
+				noted := held.stageBytes(packing, stage)
+				if working = max(working, noted+stageBytes(g, stage)); halts == 0 {
 					sum.add(packing, stage)
 				}
 				sum.coordinator.add(g, stage)
 				planned = stage.Superstep + 1
 			}
+			held.free(seg.Free)
 			final, sum.OpenEnded = seg.Final, sum.OpenEnded || seg.MayHalt
 		}
 	}
 	sum.Needs = planner.Needs()
 	sum.MatrixBytes = packing.MatrixBytes(sum.Needs)
 	keys, _ := g.KeyBytes(sum.Needs.Products)
-	sum.Memory = processBytes[g.Set] + keys + sum.MatrixBytes + working
+	sum.Memory = processBytes[g.Set] + keys + sum.MatrixBytes + sealedBytes(packing, sum.Needs) + max(working, LayingBytes(packing))
 	sum.Cloud += float64(working) * touchByte
-	sum.Encrypt = encryptSeconds(packing, sum.Needs)
+	sum.Encrypt = EncryptSeconds(packing, sum.Needs)
 	return sum, nil
 }
 
@@ -83,6 +86,9 @@ func (s *Sum) add(p shape.Packing, stage plan.Stage) {
 		s.RoundTrips++
 		s.Add(t)
 		s.Owner += ownerSeconds(g, stage.Asks) + float64(t.Numbers)*ownerNumber
+		if p.Sparse() {
+			s.Owner += formulaSeconds(p, stage.Asks)
+		}
 	}
 }
 

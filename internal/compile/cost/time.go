@@ -54,6 +54,9 @@ func ciphertexts(g tile.Geometry, d tile.Dims) float64 {
 	if d.Cols == 0 {
 		return float64(g.Blocks(d.Rows))
 	}
+	if g.IsSparse() {
+		return float64(d.Rows) * float64(d.Cols)
+	}
 	return float64(g.Blocks(d.Rows)) * float64(g.Blocks(d.Cols)) * float64(g.PerTile())
 }
 
@@ -72,6 +75,8 @@ func instrSeconds(g tile.Geometry, in plan.Instr) float64 {
 	case plan.ColSums, plan.RowSums:
 		switches := 2.5*math.Sqrt(float64(g.PerTile())) + math.Log2(float64(g.Parameters().Slots()/g.Block))
 		return operand*primes*t.stream + out*switches*t.keySwitch(in.Primes)
+	case plan.Relay:
+		return relaySeconds(g, in)
 	default:
 		// Each diagonal of the product meets a block row of one operand, and takes a
 		// few key switches. Before that, the operand is rotated once for each round.
@@ -88,8 +93,11 @@ func instrSeconds(g tile.Geometry, in plan.Instr) float64 {
 func ownerSeconds(g tile.Geometry, asks []plan.Ask) (seconds float64) {
 	t := ownerTimes[g.Set]
 	add := func(d tile.Dims, f barrier.Form, perPrime float64) {
+		if g.IsSparse() && f.Primes == 0 { // a formula, or public
+			return
+		}
 		each := float64(f.Primes) * perPrime
-		if d.Cols > 0 || f.Layout == tile.ByRow { // the other layout has a short period
+		if d.Cols > 0 || f.Layout != tile.ByCol { // that layout has a short period
 			each += t.transform
 		}
 		seconds += ciphertexts(g, f.Stored(d)) * each
@@ -105,14 +113,16 @@ func ownerSeconds(g tile.Geometry, asks []plan.Ask) (seconds float64) {
 	return seconds
 }
 
-func encryptSeconds(p shape.Packing, needs shape.Needs) float64 {
+// EncryptSeconds returns the time, on one worker, of encrypting so much of a graph.
+func EncryptSeconds(p shape.Packing, needs shape.Needs) float64 {
 	keys, _ := p.Geometry.KeyBytes(needs.Products)
 	t := ownerTimes[p.Geometry.Set]
 	seconds := float64(keys/2) / float64(8*p.Geometry.Parameters().Slots()) * t.encryptGraph // the other half is a seed's
-	for _, primes := range needs.Primes {
-		if primes > 0 {
-			seconds += ciphertexts(p.Geometry, p.Dims()) * (float64(primes)*t.encryptGraph + t.transform)
-		}
+	for _, a := range p.Arrays(needs) {
+		seconds += ciphertexts(p.Geometry, a.Dims) * (float64(a.Primes)*t.encryptGraph + t.transform)
+	}
+	if p.Sparse() {
+		seconds += layingSeconds(p, needs)
 	}
 	return seconds
 }

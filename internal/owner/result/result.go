@@ -13,8 +13,10 @@ import (
 
 // A Table has a column for each output of a program, and a row for each vertex.
 type Table struct {
-	Roster  *roster.Roster
-	Columns []Column
+	// MaxEdges is the public bound of a sparse graph that was encrypted, or 0.
+	MaxEdges int
+	Roster   *roster.Roster
+	Columns  []Column
 	// Warnings are likely slips of the program. Notes say what noise decided.
 	Warnings, Notes []string
 	// Swayed is set if what noise decided may show in a column.

@@ -38,7 +38,7 @@ func (k *Key) Open(in *encrypted.Result, digits int) (table *result.Table, err e
 	}
 	defer profile.Begin()()
 	o := &opening{Session: session, digits: digits}
-	table = &result.Table{Warnings: slices.Clone(in.Warnings)}
+	table = &result.Table{Warnings: slices.Clone(in.Warnings), MaxEdges: in.MaxEdges}
 	if table.Roster, err = session.OpenRoster(in.Roster); err != nil {
 		return nil, err
 	}

@@ -19,6 +19,14 @@ func (s Shape) Sparse() bool { return s.MaxEdges != 0 }
 // DefaultMaxEdges returns the bound for so many edges, unless the owner chooses another.
 func DefaultMaxEdges(edges int) int { return 1 << bits.Len(uint(max(edges, 1)-1)) }
 
+// CheckEdges returns an error if a graph with so many edges is beyond the bound.
+func (s Shape) CheckEdges(edges int) error {
+	if s.Sparse() && edges > s.MaxEdges {
+		return fmt.Errorf("the graph has %d edges, more than the public bound of %d: raise --max-edges", edges, s.MaxEdges)
+	}
+	return nil
+}
+
 func (s Shape) mesh() (mesh.Mesh, error) {
 	d := s.Dims()
 	return mesh.Choose(s.Set(), d.Rows, d.Cols, s.MaxEdges)

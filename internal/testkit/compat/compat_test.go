@@ -62,6 +62,9 @@ func TestReleases(t *testing.T) {
 			p := pair{released: compile(t, checkOut(t, commit), commit), current: current}
 			t.Run("keys and graphs", p.keysAndGraphs)
 			t.Run("precise graphs", p.preciseGraphs)
+			if commit == releases[0] {
+				t.Run("sparse graphs", p.sparseGraphs)
+			}
 			t.Run("server's folder", p.serversFolder)
 			t.Run("old client, new server", func(t *testing.T) { p.talk(t, p.released, p.current) })
 			t.Run("new client, old server", func(t *testing.T) { p.talk(t, p.current, p.released) })
@@ -107,6 +110,22 @@ func (p pair) preciseGraphs(t *testing.T) {
 	p.check(t, dir, p.current, "pagerank", "wide.cgraph --key owner.key")
 	out, _ := exec.CommandContext(t.Context(), string(p.released), "info", filepath.Join(dir, "wide.cgraph")).CombinedOutput()
 	assert.Regexp(t, "the wide set|format version 2.*upgrade", string(out))
+}
+
+// The first release asks for an upgrade wherever it meets a sparse graph.
+func (p pair) sparseGraphs(t *testing.T) {
+	const upgrade = "format version 4.*upgrade"
+	dir := prepare(t, p.released)
+	p.current.do(t, dir, "encrypt"+reading+" --sparse --key owner.key --out thin.cgraph")
+	assert.Regexp(t, upgrade, p.released.refuse(t, dir, "run degree thin.cgraph --key owner.key"))
+
+	stop := p.released.serve(t, dir)
+	assert.Regexp(t, "server.*"+upgrade, p.current.refuse(t, dir, "upload thin.cgraph"+onServer))
+	stop()
+	defer p.current.serve(t, dir)()
+	p.current.do(t, dir, "upload thin.cgraph"+onServer)
+	p.check(t, dir, p.current, "pagerank", "thin --key owner.key"+onServer)
+	assert.Regexp(t, upgrade, p.released.refuse(t, dir, "run degree thin --key owner.key"+onServer))
 }
 
 func (p pair) serversFolder(t *testing.T) {
