@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 
+	"go.temporal.io/api/common/v1"
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/api/serviceerror"
 	"go.temporal.io/api/workflowservice/v1"
@@ -78,7 +79,9 @@ func (c *Coordinator) listWorkers(ctx context.Context) ([]string, error) {
 	}
 	fresh := c.census.unknown(listed)
 	err = each(ctx, len(fresh), func(ctx context.Context, i int) error {
-		state, err := c.node.temporal.DescribeWorkflowExecution(ctx, fresh[i], "")
+		state, err := c.node.temporal.WorkflowService().DescribeWorkflowExecution(ctx, &workflowservice.DescribeWorkflowExecutionRequest{
+			Namespace: c.node.namespace, Execution: &common.WorkflowExecution{WorkflowId: fresh[i]},
+		})
 		if err != nil && !errors.As(err, new(*serviceerror.NotFound)) {
 			return err
 		}

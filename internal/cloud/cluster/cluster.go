@@ -69,6 +69,7 @@ const (
 // are finished by any other.
 type node struct {
 	log         zerolog.Logger
+	namespace   string
 	queue       string
 	store       *blobs.Store
 	temporal    client.Client
@@ -92,7 +93,8 @@ func connect(ctx context.Context, config Config, role string) (*node, error) {
 	if config.Temporal == "" {
 		return nil, errors.New("a cluster needs the address of a Temporal server: set --temporal")
 	}
-	n := &node{log: config.Log, queue: protocol + "." + role + "." + newID(), leases: map[string]*lease{}}
+	config.Namespace = cmp.Or(config.Namespace, client.DefaultNamespace)
+	n := &node{log: config.Log, namespace: config.Namespace, queue: protocol + "." + role + "." + newID(), leases: map[string]*lease{}}
 	var err error
 	if n.store, err = blobs.Open(ctx, config.Blobs); err != nil {
 		return nil, err
@@ -116,7 +118,7 @@ func connect(ctx context.Context, config Config, role string) (*node, error) {
 func dial(ctx context.Context, config Config) (client.Client, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	namespace := cmp.Or(config.Namespace, client.DefaultNamespace)
+	namespace := config.Namespace
 	c, err := client.DialContext(ctx, client.Options{
 		HostPort: config.Temporal, Namespace: namespace, Logger: temporalLog{config.Log},
 		ConnectionOptions: client.ConnectionOptions{TLS: config.TLS},
