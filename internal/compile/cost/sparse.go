@@ -12,9 +12,9 @@ import (
 
 const (
 	placeEdge     = 1.5e-6 // dealing and routing one
-	listEntry     = 0.6e-6 // shuffling, sorting and sealing one
-	formulaNumber = 5e-9   // one step of a formula, for one vertex or entry
-	combineEntry  = 20e-9  // taking one to its receiver
+	listEntry     = 1.8e-6 // shuffling, sorting and sealing one
+	formulaNumber = 10e-9  // one step of a formula, for one vertex or entry
+	combineEntry  = 30e-9  // taking one to its receiver
 	sortEntry     = 0.4e-9 // for each stage of the network that sorts for Mode
 )
 

@@ -9,12 +9,17 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/cryptgraph/cryptgraph/enc"
+	"github.com/cryptgraph/cryptgraph/internal/arith/work"
+	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/cgraph"
 	"github.com/cryptgraph/cryptgraph/internal/system/container"
 	"github.com/cryptgraph/cryptgraph/outsource"
 	"github.com/cryptgraph/cryptgraph/pregel"
 	"github.com/cryptgraph/cryptgraph/programs"
+	"github.com/cryptgraph/cryptgraph/vertex"
 )
 
 // sparseFile returns the file of goldenGraph with a bound of 5, and its content.
@@ -114,4 +119,44 @@ func FuzzSparseGraph(f *testing.F) {
 			_, _ = goldenKey().Decrypt(sealed)
 		}
 	})
+}
+
+// lightestOut reads the list of edges, and takes no evaluation key.
+type lightestOut struct{}
+
+func (lightestOut) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Messages) error {
+	if ctx.Superstep() == 0 {
+		v.SendEach(v.In(), v.InWeights())
+		return nil
+	}
+	v.Output("weight", msgs.Min(v.Index().Scale(0)))
+	v.VoteToHalt()
+	return nil
+}
+
+func TestGoldenSparseGraph(t *testing.T) {
+	path, key, ctx := filepath.Join(t.TempDir(), "v4.cgraph"), goldenKey(), t.Context()
+	check(t, os.WriteFile(path, unzipped("testdata/v4.cgraph.gz"), 0o600))
+	hidden := must(enc.OpenFile(ctx, path))
+	defer hidden.Close()
+	if want := enc.ShapeOf(goldenGraph(), enc.MaxWeight(100), enc.MaxEdges(5)); hidden.Shape() != want {
+		t.Errorf("the shape is %v, want %v", hidden.Shape(), want)
+	}
+	result := must(key.Decrypt(must(pregel.Run(ctx, hidden, lightestOut{}, outsource.NewOwner(key)))))
+	if wantNear(t, "weights", result.Column("weight"), 1.5, -2, 0); !slices.Equal(result.IDs(), goldenGraph().IDs()) {
+		t.Errorf("the vertices are %v", result.IDs())
+	}
+
+	// On so small a mesh, an edge has the same place on both sides.
+	g := opaque.Open(hidden)
+	session := must(opaque.Open(key).Session(g.Header, work.NewPool(1)))
+	places := must(session.Context(g.Roster, false)).Places
+	var arcs [][2]int32
+	for at, wires := range places.Wires[0] {
+		if wires > 0 {
+			arcs = append(arcs, [2]int32{places.Vertices[0][at], places.Vertices[1][at]})
+		}
+	}
+	require.ElementsMatch(t, [][2]int32{{0, 1}, {0, 2}, {1, 2}}, arcs)
+	require.Equal(t, [2][]float64{{4, 2, 0}, {0, 1.5, 4}}, places.Heaviest)
 }
