@@ -13,7 +13,7 @@ import (
 const straightArcs, straightDegree = 1024, 4
 
 // Choose returns the cheapest mesh that holds any graph with at most so many
-// sources, targets and arcs.
+// sources, targets and arcs. A stored graph may rely on getting the same one again.
 func Choose(set scheme.Set, sources, targets, arcs int) (Mesh, error) {
 	if !set.Valid() || sources < 1 || targets < 1 || arcs < 0 {
 		return Mesh{}, fmt.Errorf("there is no sparse matrix of %d by %d with %d arcs", sources, targets, arcs)
@@ -24,15 +24,31 @@ func Choose(set scheme.Set, sources, targets, arcs int) (Mesh, error) {
 	if arcs <= min(slots, max(straightArcs, straightDegree*period)) {
 		return straight(max(period, ceilPower(arcs))), nil
 	}
-	best, least := Mesh{}, math.MaxInt
-	for period = max(period, smallestRouted); period <= slots && arcs <= maxWires; period *= 2 {
-		// A vertex without arcs needs no place, and one more ciphertext takes the copies.
-		m := Mesh{Period: period, Sources: ceilDiv(min(sources, arcs), period) + 1, Targets: ceilDiv(min(targets, arcs), period) + 1}
+	// The more groups there are, the more unevenly their paths fall.
+	for paths := severalPaths; arcs <= maxWires; paths += paths / 4 {
+		m := cheapest(set, max(period, smallestRouted), min(sources, arcs), min(targets, arcs), arcs, paths)
+		if m == (Mesh{}) {
+			break
+		}
+		if m.Groups == 1 || m.even() {
+			return m, nil
+		}
+	}
+	return Mesh{}, fmt.Errorf("a sparse matrix of %d by %d with %d arcs is too large: the limits are about 8 million vertices and 200 million arcs", sources, targets, arcs)
+}
+
+// cheapest returns the zero mesh if there is none. Only the vertices that have arcs count,
+// and only several groups need so many paths.
+func cheapest(set scheme.Set, period, sources, targets, arcs, paths int) (best Mesh) {
+	slots, least := set.Parameters().Slots(), math.MaxInt
+	for ; period <= slots; period *= 2 {
+		// One more ciphertext takes the copies.
+		m := Mesh{Period: period, Sources: ceilDiv(sources, period) + 1, Targets: ceilDiv(targets, period) + 1}
 		for m.D1 = 1; m.D1 <= maxShifts; m.D1++ {
 			for m.D2 = 1; m.D2 <= maxShifts; m.D2 *= 2 {
 				// No mesh costs less than the products of one group, each way.
 				for m.Group = 1; m.Group <= maxGroup && m.Group*(m.Columns(Source)+m.Columns(Target)+m.Group) < least/2; m.Group += 2 {
-					several := max(2, ceilDiv(arcs, period*m.Group*4/5), ceilDiv(severalPaths*period, m.Group*m.Group*m.D1*m.D2))
+					several := max(2, ceilDiv(arcs, period*m.Group*4/5), ceilDiv(paths*period, m.Group*m.Group*m.D1*m.D2))
 					for _, m.Groups = range [...]int{1, several} {
 						if m.valid(slots) && m.Capacity() >= arcs && m.cost(set) < least {
 							best, least = m, m.cost(set)
@@ -42,10 +58,28 @@ func Choose(set scheme.Set, sources, targets, arcs int) (Mesh, error) {
 			}
 		}
 	}
-	if best == (Mesh{}) {
-		return best, fmt.Errorf("a sparse matrix of %d by %d with %d arcs is too large: the limits are about 8 million vertices and 200 million arcs", sources, targets, arcs)
+	return best
+}
+
+// even reports whether every class has enough paths. The arcs of one slot and class
+// share theirs, so it needs a few, and more where such arcs are common.
+func (m Mesh) even() bool {
+	pairs, turns := make([]int, m.Classes()), m.Turns()
+	for k, turn := range turns[Source] {
+		for _, other := range turns[Target][k-k%m.Group:][:m.Group] {
+			pairs[(turn-other)&(len(pairs)-1)]++
+		}
 	}
-	return best, nil
+	for class := range pairs {
+		paths := 0
+		for a := range m.D1 {
+			paths += pairs[(class+a)&(len(pairs)-1)]
+		}
+		if paths < 4+5*m.Rows()/m.Classes() {
+			return false
+		}
+	}
+	return true
 }
 
 // The capacity rule. Routing has been tried within these limits, and not beyond.
@@ -57,8 +91,8 @@ const (
 	loneSmallest, loneLargest, lonePaths, loneShifts = 9, 45, 4, 8
 )
 
-// Capacity returns the number of arcs up to which any graph can be routed through m:
-// an eighth of the wires for each path that an arc has on average, but at most 4/5.
+// Capacity returns the number of arcs up to which any graph can be routed through a mesh
+// from Choose: an eighth of the wires for each path that an arc has on average, but at most 4/5.
 func (m Mesh) Capacity() int {
 	paths := m.Groups * m.Group * m.Group * m.D1 * m.D2 // times the period
 	lone := m.Groups == 1 && loneSmallest <= m.Group && m.Group <= loneLargest && paths >= lonePaths*m.Period && m.D2 >= loneShifts

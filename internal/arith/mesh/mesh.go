@@ -61,7 +61,10 @@ const (
 
 // From returns the sides at which w's products start, in order, or none if w is unknown.
 func (w Way) From() []int {
-	return map[Way][]int{Forward: {Source}, Backward: {Target}, Both: {Source, Target}}[w]
+	if w > Both {
+		return nil
+	}
+	return [...][]int{Forward: {Source}, Backward: {Target}, Both: {Source, Target}}[w]
 }
 
 // Primes returns the number of primes of the stages, and of a product with them.

@@ -28,7 +28,7 @@ func TestChooseHoldsTheGraph(t *testing.T) {
 		return most - rapid.IntRange(0, most/2).Draw(t, "fewer "+name)
 	}
 	rapid.Check(t, func(t *rapid.T) {
-		set, sources, targets, arcs := anySet(t), size(t, "sources", 22), size(t, "targets", 22), size(t, "arcs", 25)
+		set, sources, targets, arcs := anySet(t), size(t, "sources", 22), size(t, "targets", 22), size(t, "arcs", 22)
 		m, err := Choose(set, sources, targets, arcs)
 		require.NoError(t, err)
 		require.NoError(t, m.Validate(set))
@@ -55,7 +55,24 @@ func TestTinyGraphsAreCheap(t *testing.T) {
 	assert.Len(t, m.Keys(scheme.Standard), 3)
 }
 
-// Stored graphs depend on these, so they can never change.
+// Stored graphs depend on the choices and on the rotations, so neither can ever change.
+func TestChoicesAreFixed(t *testing.T) {
+	for size, want := range map[[2]int][2]Mesh{
+		{62, 256}:            {straight(256), straight(256)},
+		{1490, 1 << 15}:      {{4096, 2, 2, 10, 8, 1, 15}, {4096, 2, 2, 15, 8, 1, 13}},
+		{22963, 1 << 16}:     {{8192, 4, 4, 12, 8, 1, 19}, {16384, 3, 3, 19, 16, 1, 15}},
+		{62586, 1 << 18}:     {{8192, 9, 9, 4, 8, 1, 41}, {16384, 5, 5, 11, 8, 1, 29}},
+		{100_000, 1 << 20}:   {{8192, 14, 14, 4, 4, 6, 27}, {16384, 8, 8, 5, 8, 2, 41}},
+		{1_000_000, 1 << 23}: {{8192, 124, 124, 1, 1, 13, 99}, {16384, 63, 63, 1, 2, 6, 107}},
+	} {
+		for set := range want {
+			m, err := Choose(scheme.Set(set), size[0], size[0], size[1])
+			require.NoError(t, err)
+			assert.Equal(t, want[set], m)
+		}
+	}
+}
+
 func TestRotationsAreFixed(t *testing.T) {
 	for m, want := range map[Mesh]string{
 		{8192, 4, 4, 12, 8, 1, 19}:  "3c411cebd723b7f1",

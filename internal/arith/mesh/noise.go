@@ -48,10 +48,11 @@ func (m Mesh) Noise(set scheme.Set, way Way, s Signal, wires int) float64 {
 	own := 3 * min(max(n, 1)*s.Peak*s.Peak, s.Squares)
 	stages := square(p.Noise().Fresh/SelectorScale(set).Float()) * (margin*others + own)
 
-	// Only the first key switches count: the others come at a far larger scale.
+	// Only the first key switches count: the others come at a far larger scale. Their
+	// errors are products of normal ones, with long tails, for which two more wires count.
 	hops, _ := m.hops(set)
 	switches := float64(hops * min(1, m.Shifts(from)-1))
-	input := margin * n * (square(p.Noise().Fresh) + switches*square(p.Noise().Switch)) / square(s.Scale)
+	input := margin * (n*square(p.Noise().Fresh) + (n+2*min(n, 1))*switches*square(p.Noise().Switch)) / square(s.Scale)
 
 	// Decryption takes the mean of the repeats.
 	return (stages + input) * float64(m.Period) / float64(p.Slots())

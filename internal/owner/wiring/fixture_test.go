@@ -53,16 +53,13 @@ func (offer shape) draw(sources, targets, bound int, random *rand.Rand) sample {
 // indexed is the shape whose arc i is at(i).
 func indexed(at func(i, sources, targets, arcs int, random *rand.Rand) (from, to int)) shape {
 	return func(sources, targets, arcs int, random *rand.Rand, add func(from, to int) bool) {
-		for i := 0; add(at(i, sources, targets, arcs, random)); i++ {
+		for i, more := 0, true; more; i++ {
+			more = add(at(i, sources, targets, arcs, random))
 		}
 	}
 }
 
-func root(n int) (r int) {
-	for r = 1; r*r < n; r++ {
-	}
-	return r
-}
+func root(n int) int { return int(math.Ceil(math.Sqrt(float64(n)))) }
 
 // skewed draws a vertex with a chance that falls as the 3/4 power of its number.
 func skewed(n int, random *rand.Rand) int {

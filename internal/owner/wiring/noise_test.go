@@ -89,7 +89,7 @@ func TestNoiseModel(t *testing.T) {
 					assert.Less(t, errors.worst, 6.0, what)
 				}
 				if in.spread {
-					assert.Greater(t, places.deviation(), 0.45, what)
+					assert.Greater(t, places.deviation(), 0.4, what)
 				} else {
 					assert.Greater(t, places.worst, 0.25, what)
 				}

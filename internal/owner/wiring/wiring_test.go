@@ -17,7 +17,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 )
 
-var stress = flag.Bool("stress", false, "fill every mesh that Choose gives up to a million arcs")
+var stress = flag.Bool("stress", false, "fill every mesh that Choose gives up to a million arcs, and measure the noise of large ones")
 
 func init() {
 	_ = flag.Set("rapid.seed", "1")
