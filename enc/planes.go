@@ -16,9 +16,9 @@ import (
 
 // A plane is one matrix of a graph, with its entries sorted into tiles.
 type plane struct {
-	which  shape.Plane
-	side   int
-	tiles  map[corner][]profile.Entry
+	which shape.Plane
+	side  int
+	tiles map[corner][]profile.Entry
 }
 
 type corner struct{ row, col int }
