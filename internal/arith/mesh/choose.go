@@ -13,7 +13,7 @@ import (
 const straightArcs, straightDegree = 1024, 4
 
 // Choose returns the cheapest mesh that holds any graph with at most so many
-// sources, targets and arcs. A stored graph may rely on getting the same one again.
+// sources, targets and arcs. A stored graph keeps its mesh, so the choice may change.
 func Choose(set scheme.Set, sources, targets, arcs int) (Mesh, error) {
 	if !set.Valid() || sources < 1 || targets < 1 || arcs < 0 {
 		return Mesh{}, fmt.Errorf("there is no sparse matrix of %d by %d with %d arcs", sources, targets, arcs)

@@ -72,7 +72,7 @@ func usable(g Geometry, primes int, arrays ...*Array) error {
 }
 
 func usableVector(g Geometry, primes int, a *Array, l Layout) error {
-	if err := errors.Join(usable(g, primes, a), l.check()); err != nil {
+	if err := errors.Join(usable(g, primes, a), g.checkLayout(l)); err != nil {
 		return err
 	}
 	if a.dims.Cols != 0 {

@@ -70,7 +70,7 @@ func (c *Cipher) decrypt(slots []float64, a *Array, t, k, primes int, scale sche
 // EncryptVector encrypts x·scale.
 func (c *Cipher) EncryptVector(ctx context.Context, x []float64, l Layout, primes int, scale scheme.Scale) (*Array, error) {
 	g, d := c.geometry, Dims{Rows: len(x)}
-	if err := errors.Join(g.check(d, primes), l.check()); err != nil {
+	if err := errors.Join(g.check(d, primes), g.checkLayout(l)); err != nil {
 		return nil, err
 	}
 	// A vector has few blocks, so each is two tasks, and the long ones go first.

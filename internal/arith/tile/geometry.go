@@ -174,8 +174,8 @@ func (g Geometry) check(d Dims, primes int) error {
 	return nil
 }
 
-func (l Layout) check() error {
-	if l > Placed {
+func (g Geometry) checkLayout(l Layout) error {
+	if l > Placed || l == Placed && !g.IsSparse() {
 		return fmt.Errorf("unknown layout %d", l)
 	}
 	return nil

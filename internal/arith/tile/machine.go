@@ -86,7 +86,7 @@ func (m *Machine) eachChunk(ctx context.Context, primes int, task func(prime, c 
 // Public returns x·scale as an array that hides nothing.
 func (m *Machine) Public(ctx context.Context, x []float64, l Layout, primes int, scale scheme.Scale) (*Array, error) {
 	g, d := m.geometry, Dims{Rows: len(x)}
-	if err := errors.Join(g.check(d, primes), l.check()); err != nil {
+	if err := errors.Join(g.check(d, primes), g.checkLayout(l)); err != nil {
 		return nil, err
 	}
 	return m.build(ctx, d, primes, func(b, _ int) (scheme.Ciphertext, error) {

@@ -13,7 +13,7 @@ import (
 
 // Check reports whether there can be such an array.
 func (g Geometry) Check(d Dims, l Layout, primes int) error {
-	return errors.Join(g.check(d, primes), l.check())
+	return errors.Join(g.check(d, primes), g.checkLayout(l))
 }
 
 // Ciphertexts returns how many an array has, and how many of them make a block or tile.

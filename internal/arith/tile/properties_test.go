@@ -171,7 +171,7 @@ func TestMisuseIsAnError(t *testing.T) {
 		"vector as matrix":  failure(r.ColSums(ctx, 2, x, x)),
 		"matrix as vector":  failure(r.Total(ctx, 2, mat, ByRow, 4)),
 		"wrong broadcast":   failure(r.Broadcast(ctx, 2, x, ByCol, m.Dims)),
-		"unknown layout":    failure(r.Public(ctx, m.entries, Placed+1, 2, exact(1))),
+		"unknown layout":    failure(r.Public(ctx, m.entries, Placed, 2, exact(1))),
 		"empty":             failure(r.EncryptVector(ctx, nil, ByRow, 2, exact(1))),
 		"not a number":      failure(r.EncryptVector(ctx, []float64{math.NaN()}, ByCol, 2, exact(1))),
 		"infinite entry":    failure(r.EncryptMatrix(ctx, m.Dims, 2, exact(1), func(_, _ int, b []float64) { b[1] = math.Inf(1) })),

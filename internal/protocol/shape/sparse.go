@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"sync/atomic"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/kernel"
 	"github.com/cryptgraph/cryptgraph/internal/arith/mesh"
@@ -27,9 +28,23 @@ func (s Shape) CheckEdges(edges int) error {
 	return nil
 }
 
+// chosen is the latest choice of a mesh, which takes a search. Each barrier validates its shape.
+var chosen atomic.Pointer[choice]
+
+type choice struct {
+	shape Shape
+	mesh  mesh.Mesh
+}
+
 func (s Shape) mesh() (mesh.Mesh, error) {
-	d := s.Dims()
-	return mesh.Choose(s.Set(), d.Rows, d.Cols, s.MaxEdges)
+	if latest := chosen.Load(); latest != nil && latest.shape == s {
+		return latest.mesh, nil
+	}
+	m, err := mesh.Choose(s.Set(), s.Dims().Rows, s.Dims().Cols, s.MaxEdges)
+	if err == nil {
+		chosen.Store(&choice{s, m})
+	}
+	return m, err
 }
 
 func (s Shape) validateSparse() error {
