@@ -2,6 +2,7 @@ package cmd_test
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -36,6 +37,17 @@ func TestSparseRunOutlivesKills(t *testing.T) {
 	client = s.start(ranking + siteAccess)
 	s.wantResumed(client)
 	require.Contains(t, client.stderr.String(), "the cloud learns that there are at most 1000 edges")
+}
+
+func TestSlowDenseWorkOffersSparseFirst(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.check(os.WriteFile(s.path("g.mtx"), []byte("%%MatrixMarket matrix coordinate pattern general\n15000 15000 1\n1 2\n"), 0o600))
+	for _, line := range []string{"run pagerank g.mtx", "encrypt g.mtx --key key --out g.cgraph"} {
+		p := s.start(line)
+		s.awaitLog(p, "with --sparse this would take .* the cloud would learn that the graph has at most 1 edge")
+		p.kill()
+	}
 }
 
 func TestCloudCannotTellSparseGraphsApart(t *testing.T) {

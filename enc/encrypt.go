@@ -11,7 +11,6 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/arith/work"
-	"github.com/cryptgraph/cryptgraph/internal/compile/cost"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/owner/profile"
 	"github.com/cryptgraph/cryptgraph/internal/owner/roster"
@@ -102,7 +101,7 @@ func (k *Key) newEncryption(g *graph.Graph, s settings) (*encryption, error) {
 			return nil, err
 		}
 	}
-	if need, available := cost.LayingBytes(hidden.Packing), host.Memory(); available > 0 && need > available {
+	if need, available := hidden.LayingBytes(), host.Memory(); available > 0 && need > available {
 		return nil, fmt.Errorf("placing %d edges needs %s of memory, and %s is free: lower --max-edges, or use a larger machine",
 			of.MaxEdges, host.Bytes(need), host.Bytes(available))
 	}

@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 
 	"github.com/cryptgraph/cryptgraph/graph"
-	"github.com/cryptgraph/cryptgraph/internal/compile/cost"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/cgraph"
 	"github.com/cryptgraph/cryptgraph/internal/system/atomicfile"
@@ -68,7 +67,7 @@ func (e *encryption) streamingBytes() int64 {
 	if h.Has.EdgeList {
 		sealed += int64(h.EdgeListBytes())
 	}
-	return process + keys + 2*sealed + tiles + cost.LayingBytes(h.Packing)
+	return process + keys + 2*sealed + tiles + h.LayingBytes()
 }
 
 // rosterBytes returns about the size that the sealed names will have.

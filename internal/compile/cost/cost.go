@@ -69,7 +69,7 @@ func Of(ctx context.Context, packing shape.Packing, program *record.Run) (Sum, e
 	sum.Needs = planner.Needs()
 	sum.MatrixBytes = packing.MatrixBytes(sum.Needs)
 	keys, _ := g.KeyBytes(sum.Needs.Products)
-	sum.Memory = processBytes[g.Set] + keys + sum.MatrixBytes + sealedBytes(packing, sum.Needs) + max(working, LayingBytes(packing))
+	sum.Memory = processBytes[g.Set] + keys + sum.MatrixBytes + sealedBytes(packing, sum.Needs) + max(working, packing.LayingBytes())
 	sum.Cloud += float64(working) * touchByte
 	sum.Encrypt = EncryptSeconds(packing, sum.Needs)
 	return sum, nil

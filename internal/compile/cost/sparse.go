@@ -32,15 +32,6 @@ func layingSeconds(p shape.Packing, needs shape.Needs) float64 {
 	return seconds
 }
 
-// LayingBytes returns the memory that laying a sparse graph out holds while it is encrypted.
-func LayingBytes(p shape.Packing) int64 {
-	if !p.Sparse() {
-		return 0
-	}
-	const edge, wire = 150, 32 // with the plain graph, its planes' entries and the router's tables
-	return edge*int64(p.MaxEdges) + wire*int64(p.Geometry.Mesh.Wires())
-}
-
 // formulaSeconds is the owner's time for what has no ciphertext.
 func formulaSeconds(p shape.Packing, asks []plan.Ask) (seconds float64) {
 	entries := float64(p.ListEntries())
@@ -71,14 +62,14 @@ func readsEdges(ask plan.Ask) bool {
 }
 
 // sealedBytes returns the memory of a sparse graph's names, degrees, places and list of
-// edges, which are held both sealed and open.
+// edges, which are held both sealed and open, and room for the garbage of the owner's formulas.
 func sealedBytes(p shape.Packing, needs shape.Needs) int64 {
 	if !p.Sparse() {
 		return 0
 	}
 	const vertex = 400 // with its name in the plain graph and its result
 	places, _ := p.Geometry.Mesh.Places(mesh.Both)
-	bytes := vertex*int64(p.Vertices) + 2*8*int64(places)
+	bytes := vertex*int64(p.Vertices) + 2*8*int64(places) + min(p.MatrixBytes(needs)/8, 128<<20)
 	if needs.EdgeList {
 		bytes += 2 * int64(p.EdgeListBytes())
 	}

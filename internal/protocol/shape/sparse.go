@@ -152,3 +152,12 @@ func (s Shape) EdgeListBytes() int {
 	const seal = 12 + 16 // AES-GCM's nonce and tag
 	return s.ListEntries()*(9+8*s.ListedWeights()) + seal
 }
+
+// LayingBytes returns the memory that laying a sparse graph out holds while it is encrypted.
+func (p Packing) LayingBytes() int64 {
+	if !p.Sparse() {
+		return 0
+	}
+	const edge, wire = 150, 32 // with the plain graph, its planes' entries and the router's tables
+	return edge*int64(p.MaxEdges) + wire*int64(p.Geometry.Mesh.Wires())
+}
