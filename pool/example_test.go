@@ -51,7 +51,7 @@ func ExampleMember() {
 	check(me.Join(ctx, edges))
 	result, err := me.Run(ctx, pool.Job{Program: "pagerank", Flags: []string{"iterations=10"}})
 	check(err)
-	fmt.Println(result.Column("pagerank"))
+	fmt.Println(result.Column("rank"))
 }
 
 func check(err error) {

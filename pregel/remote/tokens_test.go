@@ -125,6 +125,9 @@ func TestTokensSeeOnlyTheirOwn(t *testing.T) {
 		}},
 	}
 	tried := map[string]bool{}
+	for name := range poolCalls { // TestTokensSeeOnlyTheirOwnPools tries these
+		tried[name] = true
+	}
 	for _, call := range calls {
 		tried[call.name] = true
 		wants := map[*cloud]connect.Code{bob: call.want, scraper: forbidden}

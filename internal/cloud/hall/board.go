@@ -75,6 +75,7 @@ func (h *Hall) Post(g Guest, id pact.ID, slot pact.Slot, size int64, content io.
 	defer s.posting[slot.Seat].Unlock()
 	h.mu.Lock()
 	defer h.mu.Unlock()
+	h.greet(s, g, slot.Seat)
 	if s.ending == nil && slot.Kind == pact.Quit {
 		return h.end(s, store.Ending{Outcome: string(Refused), Quit: &pact.Stopped{Seat: slot.Seat, Message: message}})
 	}

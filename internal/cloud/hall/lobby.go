@@ -67,6 +67,7 @@ func (h *Hall) Enter(ctx context.Context, g Guest, signed []byte, waiting func(s
 	}
 	s.log.Info().Str("token", g.Token).Int("member", w.Seat+1).Msg("member connected")
 	h.attend(s, g)
+	h.greet(s, g, w.Seat)
 	return pact.Entry{Hellos: s.Signed, Answered: s.answered(w.Seat)}, nil
 }
 
@@ -160,13 +161,24 @@ func (h *Hall) convene(w *waiter) {
 }
 
 // peers returns, for each seat of w's pool, a waiter with that key which names w's key
-// too, or nil. One of w's purpose goes before any other, and then the latest.
+// too, or nil. One of w's purpose goes before any other, and then the latest. Failing
+// those, a member counts that waits for w's seat in a sitting.
 func (h *Hall) peers(w *waiter) []*waiter {
 	peers := make([]*waiter, len(w.Terms.Keys))
 	for _, other := range h.lobby {
 		seat := slices.Index(w.Terms.Keys, other.key())
 		if seat >= 0 && slices.Contains(other.Terms.Keys, w.key()) && (peers[seat] == nil || peers[seat].purpose != w.purpose) {
 			peers[seat] = other
+		}
+	}
+	for _, s := range h.sittings {
+		if s.ending != nil || s.last || s.purpose == w.purpose || !slices.Equal(s.Keys, w.Terms.Keys) || s.present(w.Seat) {
+			continue
+		}
+		for seat, hello := range s.Hellos {
+			if peers[seat] == nil && s.present(seat) {
+				peers[seat] = &waiter{Hello: hello, signed: s.Signed[seat], purpose: s.purpose, since: s.visits[seat].since}
+			}
 		}
 	}
 	peers[w.Seat] = w

@@ -62,6 +62,28 @@ func TestMembersWhoDifferGetEachOthersHellos(t *testing.T) {
 	}
 }
 
+func TestAMemberThatComesBackWithAnotherCommandIsTold(t *testing.T) {
+	inVenue(t, func(v *venue) {
+		s := v.convene(joining)
+		other := v.hello(1, joining, func(h *pact.Hello) { h.Job.Needs.Products = false })
+		beside := v.enter(other)
+		time.Sleep(time.Minute)
+		assert.False(v, beside.settled().done, "a member that attends may ask for a second sitting")
+		beside.hangUp()
+
+		v.leave()
+		v.connect()
+		v.enter(v.hello(0, joining))
+		back := v.enter(other)
+		time.Sleep(time.Minute)
+		assert.Equal(v, []int{2}, back.absent())
+		v.enter(v.hello(2, joining))
+		time.Sleep(defaultGrace)
+		require.NoError(v, back.settled().err)
+		assert.Equal(v, [][]byte{s.Signed[0], other, s.Signed[2]}, back.entry.Hellos)
+	})
+}
+
 func TestHellosThatDifferComeByTheCallersSeats(t *testing.T) {
 	inVenue(t, func(v *venue) {
 		a, b := v.hello(0, joining), v.hello(1, joining)

@@ -49,8 +49,27 @@ type sitting struct {
 	supersteps int
 
 	links   map[context.Context]func() bool // of the members who are present
+	visits  []visit                         // the latest of each seat
 	calls   int                             // that wait
 	touched time.Time
+}
+
+// A visit is the connection by which a member has last shown who it is.
+type visit struct {
+	link  context.Context
+	since time.Time
+}
+
+func (s *sitting) present(seat int) bool {
+	return s.visits[seat].link != nil && s.visits[seat].link.Err() == nil
+}
+
+// greet notes that a guest is the member in a seat.
+func (h *Hall) greet(s *sitting, g Guest, seat int) {
+	if s.visits[seat].link != g.Link {
+		s.visits[seat] = visit{g.Link, time.Now()}
+		h.announce()
+	}
 }
 
 func newSitting(p *pool, convened *pact.Sitting) *sitting {
@@ -58,6 +77,7 @@ func newSitting(p *pool, convened *pact.Sitting) *sitting {
 		Sitting: convened, purpose: convened.Hellos[0].Purpose(), pool: p, file: p.Sitting(convened.ID),
 		log: p.log.With().Str("run", wire.ShortID(convened.ID)).Logger(), posting: make([]sync.Mutex, len(convened.Keys)),
 		posted: map[pact.Slot]pact.ID{}, links: map[context.Context]func() bool{}, touched: time.Now(),
+		visits: make([]visit, len(convened.Keys)),
 	}
 }
 
@@ -206,6 +226,7 @@ func (h *Hall) attend(s *sitting, g Guest) {
 			if delete(s.links, g.Link); len(s.links) == 0 {
 				s.park()
 			}
+			h.announce() // the member may be in the lobby now
 		})
 	}
 	h.advance(s)

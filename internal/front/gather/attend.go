@@ -187,14 +187,21 @@ func (a *attendance) leave(ctx context.Context) error {
 	return a.board.Post(ctx, a.ID, pact.Slot{Round: a.Round - 1, Kind: pact.Answer, Seat: a.me}, a.receipt)
 }
 
+func clock(seconds int64) string { return time.Unix(seconds, 0).UTC().Format("2006-01-02 15:04 MST") }
+
 // finish delivers a run's result, and leaves. The cloud can time the receipt, so it is sent
 // on a beat far longer than reading and writing a result takes, whatever that holds.
 func (a *attendance) finish(ctx context.Context, digits int, deliver func(*result.Table) error) error {
 	start, beat := time.Now(), 200*time.Millisecond+time.Duration(a.Shape.Vertices)*100*time.Microsecond
 	table, failure := a.Result(digits)
 	if failure == nil {
+		// The others may have left long ago, so nothing says that their inputs are still the same.
+		if a.answered >= a.Round-1 {
+			table.Warnings = append(table.Warnings, fmt.Sprintf("this is no new run, but the result of the one that this member asked for at %s "+
+				"and did not collect, with the private inputs of that time: for a new run, give the command again", clock(a.Hellos[a.me].Time)))
+		}
 		if err := deliver(table); err != nil {
-			return fmt.Errorf("%w; the server keeps the result, and the same command fetches it", err)
+			return fmt.Errorf("%w; the server keeps the result, so the same command will fetch it once, and start no new run", err)
 		}
 	}
 	select {

@@ -310,6 +310,11 @@ func TestAResultIsKeptUntilItIsDelivered(t *testing.T) {
 	if len(p.past) != 1 {
 		t.Errorf("it took %d sittings", len(p.past))
 	}
+	for _, table := range tables {
+		if len(table.Warnings) != 1 || !strings.Contains(table.Warnings[0], "no new run") {
+			t.Errorf("an old result came with the warnings %q", table.Warnings)
+		}
+	}
 }
 
 // restarting stops each member after each message that it had not sent before, and starts it again.

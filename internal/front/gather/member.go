@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/arith/work"
@@ -79,7 +78,7 @@ func (m *Member) Run(ctx context.Context, job Job, deliver func(*result.Table) e
 	if err != nil {
 		return err
 	}
-	m.notify("the graph is the one that this member joined at %s", time.Unix(joined.Joining.Hellos[me.Seat].Time, 0).UTC().Format("2006-01-02 15:04 MST"))
+	m.notify("the graph is the one that this member joined at %s", clock(joined.Joining.Hellos[me.Seat].Time))
 	run.Passed = steps.pass
 	return m.attend(ctx, me, me.Run(joined, run), func(a *attendance) error {
 		for seat, h := range a.Hellos {

@@ -27,10 +27,13 @@ const (
 
 var le = binary.LittleEndian
 
-// WriteFile stores the card. It replaces another card, and no other file.
+// WriteFile stores the card. It replaces a card of the same name, and no other file.
 func (c Card) WriteFile(path string) error {
 	if info, err := os.Stat(path); err == nil && info.Size() > 0 && !CardFormat.Matches(path) {
 		return fmt.Errorf("%s exists and is not a card: choose another name", path)
+	}
+	if old, err := ReadCard(path); err == nil && old.Name != c.Name {
+		return fmt.Errorf("%s is the card of %q: choose another name for the file, or remove it", path, old.Name)
 	}
 	return atomicfile.Write(path, 0o644, func(w io.Writer) error { return CardFormat.WriteAll(w, c.append(nil)) })
 }

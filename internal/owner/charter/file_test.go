@@ -63,14 +63,15 @@ func TestFilesComeBackAndSpareOthers(t *testing.T) {
 
 	require.ErrorContains(t, goldenPool(t).WriteFile(poolPath), "never replaces")
 	require.ErrorContains(t, p.Cards[0].WriteFile(poolPath), "is not a card")
-	require.NoError(t, p.Cards[1].WriteFile(cardPath))
+	require.ErrorContains(t, p.Cards[1].WriteFile(cardPath), `is the card of "north"`)
+	require.NoError(t, p.Cards[0].WriteFile(cardPath))
 
 	back, err := ReadPool(poolPath)
 	require.NoError(t, err)
 	assert.Equal(t, p, back)
 	card, err := ReadCard(cardPath)
 	require.NoError(t, err)
-	assert.Equal(t, p.Cards[1], card)
+	assert.Equal(t, p.Cards[0], card)
 
 	_, err = ReadPool(cardPath)
 	require.ErrorContains(t, err, "a member's card")

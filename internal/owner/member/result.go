@@ -86,7 +86,7 @@ func (s *Seat) Result(digits int) (*result.Table, error) {
 	if r.Own {
 		table.Keep(func(v int) bool { return r.gets(r.Seat, v) })
 	}
-	table.Notes = r.notes
+	table.Notes, table.Swayed = r.notes, len(r.notes) > 0
 	return table, nil
 }
 
@@ -110,7 +110,8 @@ func (r *reader) column(c encrypted.Column, digits int) (result.Column, error) {
 		r.notes = append(r.notes, fmt.Sprintf("the noise that hides a pool's edges may put each %s off by %.0e, and one that is smaller is given as 0",
 			c.Name, 12*slices.Max(deviations)))
 	default:
-		return column, fmt.Errorf("the noise that hides a pool's edges is %.1g of the largest %s: accept that with --digits %d, or narrow the program's ranges with Within",
+		return column, fmt.Errorf("the noise that hides a pool's edges is %.1g of the largest %s: "+
+			"have all members run it again, and accept that here with --digits %d, or narrow the program's ranges with Within",
 			share, c.Name, max(0, int(-math.Log10(2*share))))
 	}
 	if !c.IsVertex {
@@ -157,5 +158,6 @@ func broken(c barrier.Claim) error {
 	if c.Promise == "" {
 		return fmt.Errorf("%s: the result is outside %v, so a promise of the program is false, or a member or the server is faulty: try the program with --simulate", c.Site, c.Range)
 	}
-	return fmt.Errorf("%s: the result is outside %v, which rests on the promise here: try the program with --simulate, and mind that the members' scores add", c.Promise, c.Range)
+	return fmt.Errorf("%s: the result is outside %v, which rests on the promise here: "+
+		"try the program on plain files with --simulate; if it takes scores, mind that the members' scores add", c.Promise, c.Range)
 }
