@@ -124,11 +124,12 @@ func listGraphs(c *cobra.Command, server *client.Client, _ []string) error {
 	fmt.Fprintln(table, "NAME\tSIZE\tGRAPH")
 	var notes summary
 	for _, g := range graphs {
-		if g.Shape.Vertices == 0 && wire.IsPoolName(g.Name) {
+		switch {
+		case g.Shape.Vertices == 0 && wire.IsPoolName(g.Name):
 			fmt.Fprintf(table, "%s\t-\tunreadable: have all members join again, or delete it\n", g.Name)
-		} else if g.Shape.Vertices == 0 {
+		case g.Shape.Vertices == 0:
 			fmt.Fprintf(table, "%s\t-\tunreadable: upload it again, or delete it\n", g.Name)
-		} else {
+		default:
 			fmt.Fprintf(table, "%s\t%s\t%s\n", g.Name, host.Bytes(g.Bytes), describeShape(enc.Shape(g.Shape)))
 		}
 		if g.Unchecked {

@@ -28,7 +28,7 @@ type poolCost struct {
 func joiningCost(of shape.Shape, needs shape.Needs, disjoint bool) poolCost {
 	p, c := of.Pack(), poolCost{Members: of.Members}
 	c.JoinRounds, c.JoinUp, c.JoinDown = merge.JoinCost(p, needs, disjoint)
-	c.JoinMember, c.JoinCloud = cost.Joining(p, needs, disjoint, c.JoinUp/int64(max(c.JoinRounds, 1)))
+	c.JoinMember, c.JoinCloud = cost.Joining(p, needs, c.JoinUp/int64(max(c.JoinRounds, 1)))
 	return c
 }
 

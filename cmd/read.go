@@ -90,7 +90,7 @@ func (r *reading) readSilently(c *cobra.Command, path string, defaults ...graph.
 	if charter.CardFormat.Matches(path) || charter.PoolFormat.Matches(path) {
 		return nil, refuseUnplain(path, "a file of edges")
 	}
-	opts := append(defaults, graph.Merge(graph.MergeRule(r.merge)), graph.Columns(r.source, r.target, r.weight))
+	opts := append(slices.Clip(defaults), graph.Merge(graph.MergeRule(r.merge)), graph.Columns(r.source, r.target, r.weight))
 	for name, opt := range map[string]graph.Option{
 		"weighted": graph.Weighted(r.weighted), "bipartite": graph.Bipartite(r.bipartite),
 		"vertices": graph.VerticesFile(r.vertices), "format": graph.Format(r.format),

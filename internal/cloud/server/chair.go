@@ -57,7 +57,7 @@ func (s *Server) chairJoining(ctx context.Context, t *hall.Task) error {
 		return refuse(connect.CodeResourceExhausted, "this joining needs %s more of the server's disk, which has %s free: have its operator make room",
 			host.Bytes(need), host.Bytes(free))
 	}
-	_, memory := cost.Joining(packing, t.Needs, t.Disjoint, up/int64(rounds))
+	_, memory := cost.Joining(packing, t.Needs, up/int64(rounds))
 	if memory >= s.config.Memory {
 		return refuse(connect.CodeResourceExhausted, "this joining needs %s of memory, and the server has %s: raise its --memory",
 			host.Bytes(memory), host.Bytes(s.config.Memory))

@@ -19,8 +19,8 @@ func read(t require.TestingT, text string, opts ...graph.Option) *graph.Graph {
 }
 
 // gml is a directed graph of one arc, between two vertices with labels.
-func gml(from int, fromLabel string, to int, toLabel string) string {
-	return fmt.Sprintf("graph [ directed 1 node [ id %[1]d label %[2]q ] node [ id %[3]d label %[4]q ] edge [ source %[1]d target %[3]d ] ]", from, fromLabel, to, toLabel)
+func gml(fromLabel, toLabel string) string {
+	return fmt.Sprintf("graph [ directed 1 node [ id 0 label %q ] node [ id 1 label %q ] edge [ source 0 target 1 ] ]", fromLabel, toLabel)
 }
 
 // edgesOf returns the weight of each edge, as "from>to".
@@ -67,18 +67,18 @@ func TestFitPutsEdgesOnTheAgreedVertices(t *testing.T) {
 }
 
 func TestFitGoesByLabelsWhereIdentifiersAreTheFilesOwn(t *testing.T) {
-	share, err := frameOf(t, arcs, "ann", "bo").Fit(read(t, gml(0, "bo", 1, "ann")))
+	share, err := frameOf(t, arcs, "ann", "bo").Fit(read(t, gml("bo", "ann")))
 	require.NoError(t, err)
 	assert.Contains(t, edgesOf(share.Graph), "bo>ann")
 	assert.Contains(t, strings.Join(share.Notes, ""), "matched by their labels")
 
-	share, err = frameOf(t, arcs, "0=ann", "1=bo").Fit(read(t, gml(0, "bo", 1, "ann")))
+	share, err = frameOf(t, arcs, "0=ann", "1=bo").Fit(read(t, gml("bo", "ann")))
 	require.NoError(t, err)
 	assert.Contains(t, edgesOf(share.Graph), "1>0")
 
-	_, err = frameOf(t, arcs, "0", "1").Fit(read(t, gml(0, "1", 1, "0")))
+	_, err = frameOf(t, arcs, "0", "1").Fit(read(t, gml("1", "0")))
 	require.ErrorContains(t, err, "both the identifiers and the labels")
-	_, err = frameOf(t, arcs, "0=ann", "1=bo").Fit(read(t, gml(0, "cy", 1, "bo")))
+	_, err = frameOf(t, arcs, "0=ann", "1=bo").Fit(read(t, gml("cy", "bo")))
 	require.ErrorContains(t, err, `vertex "0" has the label "cy" here and "ann" in the pool`)
 }
 
@@ -170,7 +170,7 @@ func TestUniteFindsWhatDoesNotBelongTogether(t *testing.T) {
 	require.NoError(t, err)
 	assert.Contains(t, strings.Join(u.Warnings, ""), "shares no vertex")
 
-	g, err := joined(t, Rules{}, read(t, gml(0, "ann", 1, "bo")), read(t, gml(0, "bo", 1, "cy")), read(t, "cy ann\n"))
+	g, err := joined(t, Rules{}, read(t, gml("ann", "bo")), read(t, gml("bo", "cy")), read(t, "cy ann\n"))
 	require.NoError(t, err)
 	assert.Equal(t, map[string]float64{"ann>bo": 1, "bo>cy": 1, "cy>ann": 1}, edgesOf(g))
 }
