@@ -211,7 +211,8 @@ func (f *estimateFlags) estimate(c *cobra.Command, chosen choice, args []string)
 		describeCost(&s, of, cost)
 		describeBound(&s, of)
 		free := host.Memory()
-		if advice := (denseRun{of, f.graph, chosen.program, f.maxSupersteps, cost}).advice(c.Context(), free == 0 || cost.Memory <= free); advice != "" {
+		smaller := func(sparse pregel.Cost) bool { return sparse.Memory < cost.Memory } // it may be for another machine
+		if advice := (denseRun{of, f.graph, chosen.program, f.maxSupersteps, cost}).advice(c.Context(), free == 0 || cost.Memory <= free, smaller); advice != "" {
 			s.add("note", "%s", advice)
 		}
 	}

@@ -53,7 +53,7 @@ func (r *resources) admit(cost pregel.Cost) (int64, error) {
 		}
 		next := "use a larger machine"
 		if least < available {
-			next = "keep the matrix on disk with --memory, which takes " + host.Bytes(least) + " or more"
+			next = "keep the matrix on disk with --memory, which takes " + host.Enough(least) + " or more"
 		}
 		return 0, fmt.Errorf("the graph is too large: this run needs %s of memory and %s is free: %s",
 			host.Bytes(cost.Memory), host.Bytes(available), next)
@@ -63,7 +63,7 @@ func (r *resources) admit(cost pregel.Cost) (int64, error) {
 	}
 	if limit < min(least, cost.Memory+cost.Memory/4) {
 		return 0, fmt.Errorf("this run needs %s of memory even with the matrix on disk, and has %s: raise --memory, or use a larger machine",
-			host.Bytes(least), host.Bytes(limit))
+			host.Enough(least), host.Bytes(limit))
 	}
 	debug.SetMemoryLimit(limit - limit/10)
 	if limit < least {

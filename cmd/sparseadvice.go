@@ -64,8 +64,8 @@ type denseRun struct {
 }
 
 // advice returns what the run would cost and reveal if it were sparse, or "" if it cannot
-// be, or would gain too little. For one that does not fit, less memory is gain enough.
-func (r denseRun) advice(ctx context.Context, fits bool) string {
+// be, or would gain too little. For one that does not fit, fitting is gain enough.
+func (r denseRun) advice(ctx context.Context, fits bool, wouldFit func(pregel.Cost) bool) string {
 	if fits && totalTime(r.cost) <= worthWaiting {
 		return ""
 	}
@@ -74,7 +74,7 @@ func (r denseRun) advice(ctx context.Context, fits bool) string {
 		return ""
 	}
 	sparse, err := pregel.Estimate(ctx, enc.Shape(o.sparse), r.program, pregel.MaxSupersteps(r.maxSupersteps))
-	if gains := isMuchFaster(totalTime(sparse), totalTime(r.cost)) || !fits && sparse.Memory < r.cost.Memory; err != nil || !gains {
+	if err != nil || fits && !isMuchFaster(totalTime(sparse), totalTime(r.cost)) || !fits && !wouldFit(sparse) {
 		return ""
 	}
 	return o.words(fmt.Sprintf("%s of memory and about %s on one core, in place of %s and %s",
@@ -87,7 +87,11 @@ func (j *job) admitOrAdvise(ctx context.Context, of enc.Shape, g *graph.Graph, c
 	if g == nil && err == nil { // the dearest part, encrypting, is done
 		return cache, nil
 	}
-	switch advice := (denseRun{of, g, j.program, j.maxSupersteps, cost}).advice(ctx, err == nil); {
+	wouldFit := func(sparse pregel.Cost) bool {
+		_, err := j.admit(sparse)
+		return err == nil
+	}
+	switch advice := (denseRun{of, g, j.program, j.maxSupersteps, cost}).advice(ctx, err == nil, wouldFit); {
 	case advice == "":
 	case err != nil:
 		err = fmt.Errorf("%w; or, %s", err, advice)

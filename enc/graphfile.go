@@ -31,7 +31,7 @@ func (k *Key) EncryptFile(ctx context.Context, path string, g *graph.Graph, opts
 		return err
 	}
 	if need := e.streamingBytes(); s.memory > 0 && need > s.memory {
-		return fmt.Errorf("encrypting this graph needs %s of memory, and has %s: raise --memory", host.Bytes(need), host.Bytes(s.memory))
+		return fmt.Errorf("encrypting this graph needs %s of memory, and has %s: raise --memory", host.Enough(need), host.Bytes(s.memory))
 	}
 	if err := host.CheckDisk(filepath.Dir(path), cgraph.Size(e.hidden)+e.rosterBytes()); err != nil {
 		return fmt.Errorf("%w: choose another place for it", err)

@@ -3,6 +3,7 @@ package pregel_test
 import (
 	"context"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -73,6 +74,28 @@ func TestSparseWeightsOfAllSizesKeepTheirDigits(t *testing.T) {
 	}
 }
 
+func TestAPreciseHubAddsUpItsPlacesWithoutRounding(t *testing.T) {
+	hub := awkward.Make(directed, 1000, func(i, j int) bool { return i > 0 && j == 0 })
+	program := compute(func(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Messages) {
+		if ctx.Superstep() == 0 {
+			v.Send(v.Out(), ctx.Public(func(i int) float64 { return 0.1 * float64(min(i, 1)) }))
+			return
+		}
+		v.Output("x", msgs.Sum().Sub(v.In().Count().Scale(0.1)).Shift(1e-7))
+		v.VoteToHalt()
+	})
+	got := must(sparseWide.encrypted(t.Context(), hub, program))
+	require.InDelta(t, 1e-7, got.Column("x")[0], min(1e-12, 5*lastPlace(got.Text("x")[0])))
+}
+
+func TestSparseRanksFromASeedKeepTheSmallOnes(t *testing.T) {
+	g, program := awkward.Random(directed, 400, 0.006, 1), rank(20, true, false)
+	seed := outsource.Vertices("seeds", "0", "1", "2")
+	got := must(sparse.encrypted(t.Context(), g, program, outsource.Inputs(seed))).Column("rank")
+	want := must(pregel.Simulate(t.Context(), g, program, pregel.Inputs(seed))).Column("rank")
+	require.InDeltaSlice(t, want, got, 1e-8*slices.Max(want))
+}
+
 func TestAPromiseOnASparseModeIsNoneOnItsMessages(t *testing.T) {
 	program := once(
 		func(ctx *vertex.Context, v *vertex.Vertex) {
@@ -118,7 +141,7 @@ func TestTheOwnersShareOfASparseRun(t *testing.T) {
 	}{
 		"pagerank":    {func(k int) vertex.Program { return rank(k, false, false) }, 6 * n},
 		"weighted":    {func(k int) vertex.Program { return rank(k, true, true) }, 12 * n},
-		"risk":        {func(k int) vertex.Program { return programs.Risk{Iterations: k, Delta: 0.5} }, 10 * n},
+		"risk":        {func(k int) vertex.Program { return programs.Risk{Iterations: k, Delta: 0.5} }, 12 * n},
 		"bfs":         {func(k int) vertex.Program { return programs.BFS{Hops: k} }, 10 * n},
 		"sssp":        {func(k int) vertex.Program { return programs.SSSP{Hops: k} }, bound + 14*n},
 		"communities": {func(k int) vertex.Program { return programs.Communities{Iterations: k} }, bound + 3*n},

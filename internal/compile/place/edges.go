@@ -160,7 +160,7 @@ func (w walk) vector(x *node, second bool) entry {
 func (p sparse) pairs(n, m *node, messages interval.Range, operands func(w walk) (mask, payload entry)) (reads []plan.Read) {
 	if !p.walk(strangers).entry(m, false).isZero() {
 		n.Site.Refuse("this combines messages between vertices that no edge joins, as over Not, and a sparse graph cannot list those: " +
-			"send along edges alone, or run the program without --sparse")
+			"send along edges alone, or " + orDense)
 	}
 	for _, at := range []pair{forward, backward} {
 		w := p.walk(at)

@@ -57,8 +57,8 @@ type node struct {
 	renewed bool           // computed forms are for the owner to read, and no more
 	// weighted is set if it stems from the weights, and divisor if its reciprocal is taken.
 	weighted, divisor bool
-	// compared is set if it stems from a decision that noise may make.
-	compared bool
+	// compared is set if it stems from a decision that noise may make, and private if from an input.
+	compared, private bool
 	// In a pool, answered is the past of what its request gives, and chain its polynomial.
 	answered *past
 	chain    *chain
@@ -73,7 +73,9 @@ func newNode(of *algebra.Node, args []*node) *node {
 		n.depth++
 	}
 	n.weighted = n.Kind == algebra.Plane && n.Plane == shape.Weights
+	n.private = n.Kind == algebra.Input
 	for _, a := range args {
+		n.private = n.private || a.private
 		n.weighted = n.weighted || a.weighted && !n.Span.Whole
 		n.compared = n.compared || a.compared || (n.Op == barrier.Less && !n.Certain || n.Op == barrier.Round) && !a.Span.Whole
 		a.divisor = a.divisor || n.Op == barrier.Reciprocal

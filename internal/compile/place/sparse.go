@@ -16,6 +16,8 @@ import (
 // maxFormula is the size at which a formula is worked out and kept, so that requests stay small.
 const maxFormula = 40
 
+const orDense = "run it on a graph that is encrypted without --sparse"
+
 // sparse stores the edges on the wires of a mesh. Only the owner knows a vertex's places
 // there, so it stands before and after each product, and sees every vector. A value is
 // therefore a formula over the owner's sealed notes: a cipher with nothing but a past.
@@ -35,7 +37,7 @@ func (p sparse) settle(n *node) { p.formula(n) }
 func (p sparse) spell(n *node, d tile.Dims, formula *past) plan.Read {
 	read := plan.Read{Operand: barrier.Operand{Dims: d, Claim: p.claim(n)}}
 	if read.History, read.NoteIDs = formula.history(true); len(read.History) > accuracy.MaxFollowed {
-		n.Site.Refuse("this formula is too long for a sparse graph: shorten it, or run the program without --sparse")
+		n.Site.Refuse("this formula is too long for a sparse graph: shorten it, or " + orDense)
 	}
 	return read
 }
@@ -119,7 +121,7 @@ func (p sparse) derive(n *node) *past {
 }
 
 func refuseRows(n *node) {
-	n.Site.Refuse("this needs whole rows, as triangles do, and a sparse graph keeps none: run the program without --sparse")
+	n.Site.Refuse("this needs whole rows, as triangles do, and a sparse graph keeps none: " + orDense)
 }
 
 func (p sparse) operation(n *node) *past {
@@ -160,7 +162,7 @@ func (p sparse) sums(n *node) *past {
 		reads     []plan.Read
 		registers []*schedule.Register
 	)
-	for hand := range p.packing.Hands(plane, x.Span) {
+	for hand := range p.packing.Hands(plane, x.Span, x.private) {
 		instr := plan.Instr{Op: plan.Relay, Primes: form.Primes, Way: way, ByReceiver: plane == shape.Weights && hand == 1}
 		product := p.emitOf(n, tile.Dims{Rows: out}, &cipher{Form: form}, instr, stored, &cipher{reg: p.addForm(deal, form)})
 		reads = append(reads, plan.Read{Operand: barrier.Operand{Dims: product.reg.Dims, Form: form}, Register: product.reg.ID, NoteIDs: []int{deal.Ask.NoteID}})

@@ -8,14 +8,16 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/arith/mesh"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/interval"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
 )
 
 // A dealt is what the owner must remember of a hand until its product comes back.
 type dealt struct {
 	Over accuracy.Over
-	// Base is that of the digits, or 0 if the hand is no digit.
-	Base float64
+	// Digits is set if all the hands are digits, and Worth is what a 1 in this one is worth.
+	Digits bool
+	Worth  float64
 	// Ways has an entry for each way in which the hand goes through the mesh.
 	Ways [2]struct {
 		// Unit is what a 1 in the hand stands for. It is chosen so that the product just
@@ -55,25 +57,46 @@ func (c *Context) Deal(r barrier.Request, x *Numbers) (hands [][]float64, note N
 	if err != nil {
 		return nil, note, err
 	}
-	count, base := len(r.Forms), 0.0
-	if p.plane.TakesDigits(r.Claim.Range) && count > 0 {
-		base = shape.DigitBase(r.Claim.Range, count)
+	if places, _ := c.Geometry.Mesh.Places(p.way); places != r.Dims.Rows || len(x.Values) != c.side(p.way.From()[0]) {
+		return nil, note, accuracy.ErrMalformed
 	}
-	if places, _ := c.Geometry.Mesh.Places(p.way); base == 0 && count != p.plane.Copies() || places != r.Dims.Rows || len(x.Values) != c.side(p.way.From()[0]) {
+	parts, worth := p.split(x.Values, r.Claim.Range, len(r.Forms))
+	if parts == nil {
 		return nil, note, accuracy.ErrMalformed
 	}
 	note.Detail = []byte{dealDetail}
-	for hand, rest := 0, vec(x.Values); hand < count; hand++ {
-		values := rest
-		if base != 0 && hand < count-1 {
-			rest = tabulate(len(values), func(i int) float64 { return math.RoundToEven(values[i] / base) })
-			values = values.plus(rest.scaled(-base))
-		}
+	for hand, values := range parts {
 		placed, d := p.place(hand, values)
-		d.Over, d.Base, hands = r.Over, base, append(hands, placed)
+		d.Over, d.Digits, d.Worth, hands = r.Over, p.plane.TakesDigits(r.Claim.Range), worth[hand], append(hands, placed)
 		note.Detail, _ = binary.Append(note.Detail, le, d) // cannot fail: the size is fixed
 	}
 	return hands, note, nil
+}
+
+// split returns the values of so many hands, and what a 1 is worth in each, or nil if
+// values in that range do not take so many. See [shape.Packing.Hands].
+func (p passage) split(x vec, r interval.Range, count int) (parts []vec, worth []float64) {
+	digits := func(x vec, unit float64) (whole, rest vec) {
+		whole = tabulate(len(x), func(i int) float64 { return math.RoundToEven(x[i] / unit) })
+		return whole, tabulate(len(x), func(i int) float64 { return x[i] - unit*whole[i] })
+	}
+	switch {
+	case p.plane.TakesDigits(r) && count > 0:
+		base, unit := shape.DigitBase(r, count), 1.0
+		for range count - 1 {
+			var last vec
+			x, last = digits(x, base)
+			parts, worth, unit = append(parts, last), append(worth, unit), unit*base
+		}
+		return append(parts, x), append(worth, unit)
+	case count == p.plane.Copies():
+		return []vec{x, x}[:count], []float64{1, 1}
+	case count == 2:
+		unit := powerOfTwo(2*x.largest()/p.LargestDigit() + tiny)
+		leading, rest := digits(x, unit)
+		return []vec{rest, leading}, []float64{1, unit}
+	}
+	return nil, nil
 }
 
 func (p passage) place(hand int, values vec) (placed vec, d dealt) {
@@ -107,13 +130,14 @@ func (p passage) gather(hand int, d dealt, product vec) (sums, noise vec) {
 		for wires := 1; wires < len(variances); wires++ {
 			variances[wires] = m.Noise(p.Set(), way, d.Ways[k].Signal, wires)
 		}
-		sum, variance, wires := newVec(p.side(end)), newVec(p.side(end)), p.Places.Wires[end]
+		// A hub has thousands of places, and no noise of the wide set covers the rounding of their sum.
+		sum, rest, variance, wires := newVec(p.side(end)), newVec(p.side(end)), newVec(p.side(end)), p.Places.Wires[end]
 		for at, v := range p.Places.Vertices[end] {
-			sum[v] += product[at] * float64(min(wires[at], 1))
-			variance[v] += variances[wires[at]]
+			more, lost := twoSum(sum[v], product[at]*float64(min(wires[at], 1)))
+			sum[v], rest[v], variance[v] = more, rest[v]+lost, variance[v]+variances[wires[at]]
 		}
 		unit, earlier := p.heaviest(hand, end, true).scaled(d.Ways[k].Unit), noise
-		sums, product = sums.plus(tabulate(len(sum), func(i int) float64 { return sum[i] * unit.at(i) })), product[len(wires):]
+		sums, product = sums.plus(tabulate(len(sum), func(i int) float64 { return (sum[i] + rest[i]) * unit.at(i) })), product[len(wires):]
 		noise = tabulate(len(sum), func(i int) float64 { return hypot(earlier.at(i), math.Sqrt(variance[i])*unit.at(i)) })
 	}
 	return sums, noise
@@ -129,19 +153,32 @@ func (c *Context) Collect(r barrier.Request, deal Note, products [][]float64, w 
 	}
 	_, _ = binary.Decode(deal.Detail[1:], le, hands) // cannot fail: the length was checked
 	_, places := c.Geometry.Mesh.Places(p.way)
-	if hands[0].Over != r.Over || (hands[0].Base == 0) != (w != nil) || r.Dims.Rows != c.side(1-p.way.From()[0]) ||
+	if hands[0].Over != r.Over || hands[0].Digits != (w == nil) || r.Dims.Rows != c.side(1-p.way.From()[0]) ||
 		slices.ContainsFunc(products, func(y []float64) bool { return len(y) != places }) {
 		return nil, accuracy.ErrMalformed
 	}
-	if w == nil {
-		return p.collectDigits(r, hands, products)
-	}
-	sums, noise := p.gather(0, hands[0], products[0])
-	for hand := 1; hand < len(hands); hand++ {
-		others, theirs := p.gather(hand, hands[hand], products[hand])
-		for i := range sums {
-			sums[i], noise[i] = choose(below(theirs[i], noise[i]), others[i], sums[i]), lesser(theirs[i], noise[i])
+	sums, noise := newVec(r.Dims.Rows), newVec(r.Dims.Rows)
+	for hand, d := range hands {
+		part, deviation := p.gather(hand, d, products[hand])
+		switch {
+		case d.Digits || hand > 0 && p.plane != shape.Weights:
+			if _, err := c.roundToWhole(Decryption{Operand: barrier.Operand{Claim: r.Claim}, Values: part}, deviation.largest()); err != nil {
+				return nil, err
+			}
+			for i, digit := range part {
+				sums[i] += d.Worth * digit
+			}
+		case hand == 0:
+			sums, noise = part, deviation
+		default:
+			for i := range sums {
+				sums[i], noise[i] = choose(below(deviation[i], noise[i]), part[i], sums[i]), lesser(deviation[i], noise[i])
+			}
 		}
+	}
+	if w == nil {
+		result := Exact(sums)
+		return result, result.Hold(r.Claim)
 	}
 	noisy := *w.form
 	noisy.noise, w.form = noisy.noise.plus(noise), &noisy
@@ -173,18 +210,3 @@ func (p passage) likeness(hands []dealt) float64 {
 
 // oneWay has the way that starts at each end.
 var oneWay = [2]mesh.Way{mesh.Forward, mesh.Backward}
-
-func (p passage) collectDigits(r barrier.Request, hands []dealt, products [][]float64) (*Numbers, error) {
-	total := newVec(r.Dims.Rows)
-	for hand, d := range slices.Backward(hands) {
-		sums, noise := p.gather(hand, d, products[hand])
-		if _, err := p.roundToWhole(Decryption{Operand: barrier.Operand{Claim: r.Claim}, Values: sums}, noise.largest()); err != nil {
-			return nil, err
-		}
-		for i, digit := range sums {
-			total[i] = total[i]*d.Base + digit
-		}
-	}
-	result := Exact(total)
-	return result, result.Hold(r.Claim)
-}

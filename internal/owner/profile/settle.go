@@ -194,10 +194,15 @@ func newRounder(values []float64) rounder {
 
 // round returns x rounded, and the deviation of that.
 func (r rounder) round(x, noise float64) (rounded, deviation float64) {
-	const exponent = 0x7ff << 52
-	grid := math.Float64frombits(math.Float64bits(2*noise+tiny) & exponent)
+	grid := powerOfTwo(2*noise + tiny)
 	lot := float64(int64(r.lots.Uint64()>>11))*0x1p-53 - 0.5
 	return math.RoundToEven(x/grid+lot) * grid, grid / 2
+}
+
+// powerOfTwo returns the largest that x reaches.
+func powerOfTwo(x float64) float64 {
+	const exponent = 0x7ff << 52
+	return math.Float64frombits(math.Float64bits(x) & exponent)
 }
 
 // settleBulk settles a matrix, or whole numbers, by their estimate as a whole.

@@ -72,7 +72,8 @@ func (c *Column) SetRounded(values, deviations []float64) (share float64) {
 		default:
 			worst, c.rough[i] = max(worst, off+max(2*deviations[i], lastPlace(deviations[i])/2)), lastPlace(deviations[i]) > 1
 		}
-		largest = max(largest, math.Abs(c.Values[i]))
+		cut := math.Abs(x) >= math.Pow10(MaxDigits) && (deviations[i] > 0 || x != math.Trunc(x))
+		largest, c.rough[i] = max(largest, math.Abs(c.Values[i])), c.rough[i] || cut && c.Values[i] != 0
 	}
 	if worst == 0 {
 		return 0

@@ -52,3 +52,13 @@ func TestAColumnSaysHowFarItMayBeOff(t *testing.T) {
 		t.Errorf("a column of exact zeros may be off by %g", share)
 	}
 }
+
+func TestAFractionThatIsCutToItsDigitsHasAnExponent(t *testing.T) {
+	var c Column
+	c.SetRounded([]float64{12345678901234.5, 12345678901234.5, 12345678901234}, []float64{0, 1e-3, 0})
+	for i, want := range []string{"1.23456789012e+13", "1.23456789012e+13", "12345678901234"} {
+		if got := c.Number(i); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}

@@ -143,9 +143,7 @@ func (s *simulation) result(seg *record.Segment, warnings []string) (*result.Tab
 	table := &result.Table{Roster: s.roster, Warnings: warnings}
 	for _, o := range seg.Outputs {
 		column := result.Column{Name: o.Name, IsVertex: o.IsVertex}
-		for _, x := range s.values[o.Value] {
-			column.Values = append(column.Values, result.Round(x, 0))
-		}
+		column.SetRounded(s.values[o.Value], make([]float64, s.n))
 		column.SetInfinite(s.values[o.Finite])
 		table.Columns = append(table.Columns, column)
 	}

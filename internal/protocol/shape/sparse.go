@@ -102,10 +102,26 @@ func (s Shape) HandScales() (in, out float64) {
 
 // Hands returns how many vectors go into a product with a plane, for values in a range.
 // Weights take a hand for each copy, and each vertex has its sum from the more accurate.
-func (p Packing) Hands(plane Plane, r interval.Range) int {
-	if !plane.TakesDigits(r) {
+//
+// The noise of the largest value may reach any vertex. So fractions that are likely to be
+// uneven, as those that spread from a few seeds are, take two hands: a leading digit, whose
+// sums are exact, and what that leaves.
+func (p Packing) Hands(plane Plane, r interval.Range, uneven bool) int {
+	switch {
+	case plane == Weights:
 		return plane.Copies()
+	case !r.Whole && uneven:
+		return 2
 	}
+	hands := 1
+	for r.Whole && DigitBase(r, hands)/2 > p.LargestDigit() {
+		hands++
+	}
+	return hands
+}
+
+// LargestDigit returns a magnitude up to which any sum of whole numbers along the edges is exact.
+func (p Packing) LargestDigit() float64 {
 	// At worst all digits are at their largest, and a vertex has a place for each other.
 	m, edges, variance := p.Geometry.Mesh, float64(p.MaxEdges), 0.0
 	in, _ := p.HandScales()
@@ -114,12 +130,7 @@ func (p Packing) Hands(plane Plane, r interval.Range) int {
 		variance = max(variance, min(edges, float64(p.Vertices))*m.Noise(p.Set(), way, all, 1))
 	}
 	const most = 0x1p44 // float64 must hold a sum of digits, with a fraction to spare
-	largest := min(0.4/accuracy.Sigmas/math.Sqrt(variance), most/float64(p.Vertices))
-	hands := 1
-	for DigitBase(r, hands)/2 > max(largest, 2) {
-		hands++
-	}
-	return hands
+	return max(2, min(0.4/accuracy.Sigmas/math.Sqrt(variance), most/float64(p.Vertices)))
 }
 
 // TakesDigits reports whether values in a range go into a product with p digit by

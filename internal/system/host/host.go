@@ -60,3 +60,12 @@ func IsFull(err error) bool {
 	const windowsDiskFull = syscall.Errno(112)
 	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || runtime.GOOS == "windows" && errors.Is(err, windowsDiskFull)
 }
+
+// Enough is Bytes rounded up, for a size that the user is to give.
+func Enough(n int64) string {
+	for more := max(n, 0); ; more += more/1000 + 1 {
+		if read, err := humanize.ParseBytes(Bytes(more)); err != nil || read >= uint64(max(n, 0)) {
+			return Bytes(more)
+		}
+	}
+}
