@@ -175,10 +175,22 @@ func (c *call) settled() *call {
 }
 
 func (c *call) absent() (seats []int) {
-	if c.settled(); len(c.delays) > 0 {
-		seats = c.delays[len(c.delays)-1].Absent
+	if delays := c.settled().told(); len(delays) > 0 {
+		seats = delays[len(delays)-1].Absent
 	}
 	return seats
+}
+
+func (c *call) told() []Delay {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.delays
+}
+
+func (c *call) ended() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.done
 }
 
 func begin(body func(context.Context, *call) error) *call {
@@ -186,8 +198,10 @@ func begin(body func(context.Context, *call) error) *call {
 	ctx, hangUp := context.WithCancel(context.Background())
 	c.hangUp = hangUp
 	go func() {
-		c.err = body(ctx, c)
-		c.done = true
+		err := body(ctx, c)
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.err, c.done = err, true
 	}()
 	return c.settled()
 }

@@ -79,13 +79,13 @@ func TestAReaderIsToldWhoIsLate(t *testing.T) {
 	inVenue(t, func(v *venue) {
 		s := v.convene(joining)
 		c := v.read(s, batchOf(1))
-		assert.Empty(v, c.delays)
+		assert.Empty(v, c.told())
 		time.Sleep(defaultGrace)
 		assert.Equal(v, []int{0}, c.absent(), "the others cannot answer before the witness")
 		v.answer(s, 0, 0)
 		v.answer(s, 0, 1)
 		time.Sleep(defaultGrace)
-		assert.Equal(v, []Delay{{Absent: []int{0}}, {Absent: []int{2}}}, c.settled().delays)
+		assert.Equal(v, []Delay{{Absent: []int{0}}, {Absent: []int{2}}}, c.settled().told())
 		assert.Equal(v, []int{2}, v.Sittings(wire.Operator)[0].Absent)
 		v.answer(s, 0, 2)
 		assert.Equal(v, v.batch(s, 1), c.message)
@@ -108,7 +108,7 @@ func TestAQuitReachesEveryCall(t *testing.T) {
 			other, message := v.quit(s, 1)
 			assert.Equal(v, want, v.post(s, other, message))
 			assert.NoError(v, v.post(s, slot, quit))
-			assert.False(v, v.enter(s.Signed[0]).done)
+			assert.False(v, v.enter(s.Signed[0]).ended())
 			v.restart()
 		}
 		assert.NotEqual(v, s.ID, v.convene(joining).ID)
@@ -228,7 +228,7 @@ func TestQueuedWorkSaysSoAndGivesUpItsPlace(t *testing.T) {
 		}
 		c := v.read(v.convene(joining), batchOf(0))
 		time.Sleep(defaultGrace)
-		assert.Equal(v, []Delay{{Queued: true}}, c.settled().delays)
+		assert.Equal(v, []Delay{{Queued: true}}, c.settled().told())
 		c.hangUp()
 		v.leave()
 		time.Sleep(defaultGrace)
@@ -348,7 +348,7 @@ func TestASittingExpiresOnlyIfNobodyWaits(t *testing.T) {
 			v.Sweep()
 		}
 		pass()
-		assert.False(v, c.settled().done)
+		assert.False(v, c.settled().ended())
 		c.hangUp()
 		pass()
 		assert.ErrorContains(v, v.read(s, batchOf(1)).err, "no member came")

@@ -23,7 +23,7 @@ func TestAHelloWaitsOnlyWhileItsCallerDoes(t *testing.T) {
 		third := v.enter(v.hello(2, joining))
 		time.Sleep(7 * expire)
 		v.Sweep()
-		assert.False(v, first.settled().done || third.done)
+		assert.False(v, first.settled().ended() || third.ended())
 		assert.Empty(v, v.files("*"))
 
 		late := v.hello(1, joining)
@@ -50,7 +50,7 @@ func TestMembersWhoDifferGetEachOthersHellos(t *testing.T) {
 			inVenue(t, func(v *venue) {
 				hellos := [][]byte{v.hello(0, joining), v.hello(1, joining, change), v.hello(2, joining)}
 				calls := []*call{v.enter(hellos[0]), v.enter(hellos[1]), v.enter(hellos[2])}
-				assert.False(v, calls[0].done, "there is no grace")
+				assert.False(v, calls[0].ended(), "there is no grace")
 				time.Sleep(defaultGrace)
 				for _, c := range calls {
 					require.NoError(v, c.settled().err)
@@ -68,7 +68,7 @@ func TestAMemberThatComesBackWithAnotherCommandIsTold(t *testing.T) {
 		other := v.hello(1, joining, func(h *pact.Hello) { h.Job.Needs.Products = false })
 		beside := v.enter(other)
 		time.Sleep(time.Minute)
-		assert.False(v, beside.settled().done, "a member that attends may ask for a second sitting")
+		assert.False(v, beside.settled().ended(), "a member that attends may ask for a second sitting")
 		beside.hangUp()
 
 		v.leave()
@@ -116,7 +116,7 @@ func TestAHelloIsNotShownToAKeyThatItDoesNotName(t *testing.T) {
 		}))
 		time.Sleep(time.Hour)
 		assert.Equal(v, []int{0}, stranger.absent())
-		assert.False(v, stranger.done || member.done)
+		assert.False(v, stranger.ended() || member.ended())
 	})
 }
 
