@@ -158,6 +158,13 @@ func anyWeight(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Messages) {
 	}
 }
 
+// timesWhole multiplies a sum over a computed matrix by numbers whose first is 0.
+func timesWhole(ctx *vertex.Context, v *vertex.Vertex, _ vertex.Messages) {
+	if v.Outsource("whole", outsource.Round, v.Index().Scale(1.5).Mul(v.In().Count().Scale(0.5))); ctx.Superstep() == 1 {
+		end(v, v.Out().Row().Mul(v.Out().Row().Scale(2)).Sum().Mul(v.Get("whole")).Shift(1e-3))
+	}
+}
+
 func netFlow(_ *vertex.Context, v *vertex.Vertex, _ vertex.Messages) {
 	end(v, v.InWeights().Sum().Sub(v.OutWeights().Sum()))
 }
@@ -189,6 +196,7 @@ func TestHardCasesAreRightOrRefused(t *testing.T) {
 		"growth behind a faint path":         {awkward.Lollipop(directed, 14, 40), katz(atVertexZero, 0.1, 0, 1e9, 40)},
 		"a divisor lost in noise":            {awkward.Random(undirected, 62, 0.04, 1), shrinking(1.0/62, 14)},
 		"a divisor lost in noise, on a path": {awkward.Regular(undirected, 200, 1), shrinking(1.0/200, 6)},
+		"a product whose first factor is 0":  {awkward.Random(directed, 9, 0.4, 1), compute(timesWhole)},
 		"a tiny weight":                      {tinyWeight, compute(anyWeight)},
 	} {
 		for way, run := range storages(c.g) {

@@ -181,7 +181,7 @@ func mul(a, b *form) *form {
 	product.take(b.termsTimes(a.base))
 	under, above := a.parts()
 	unknown, errorA, errorB := under.plus(above), a.inherited(nil), b.inherited(nil)
-	n := max(len(product.base), len(unknown), len(errorA), len(errorB), len(a.noise), len(b.noise))
+	n := span(a.base, b.base, unknown, errorA, errorB, a.noise, b.noise)
 	product.own, product.noise = newVec(n), newVec(n)
 	for i := range n {
 		sizeA, sizeB := math.Abs(a.base.at(i)), math.Abs(b.base.at(i))

@@ -29,6 +29,15 @@ var zeros, ones = vec{0}, vec{1}
 
 func (v vec) at(i int) float64 { return v[min(i, len(v)-1)] }
 
+// span returns the length of what is computed from vs. It needs all of them, since
+// a product with a public 0 is a single number however long the other factor is.
+func span(vs ...vec) (n int) {
+	for _, v := range vs {
+		n = max(n, len(v))
+	}
+	return n
+}
+
 func tabulate(n int, f func(i int) float64) vec {
 	v := newVec(n)
 	for i := range v {
