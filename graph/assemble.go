@@ -29,6 +29,10 @@ func assemble(l *listing.Listing, kind Kind, rule MergeRule) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
+	g.attributes = l.Traits.Arrange(g.ids, [2][]int32{p.first, p.second})
+	if err := g.attributes.Err(); err != nil {
+		g.report.Notes = append(g.report.Notes, err.Error())
+	}
 	arcs := g.sortArcs(l, p)
 	if err := g.mergeArcs(arcs, rule, l.Counted); err != nil {
 		return nil, err

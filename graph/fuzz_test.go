@@ -25,6 +25,11 @@ func fuzz(f *testing.F, format string, seeds []reading) {
 			f.Add(seed.text, uint8(0))
 		}
 	}
+	for name, text := range attributed {
+		if strings.HasPrefix(name, format) || name == "gexf" && format == "graphml" {
+			f.Add(text, uint8(0))
+		}
+	}
 	f.Fuzz(func(t *testing.T, text string, choices uint8) {
 		if largeCount.MatchString(strings.ReplaceAll(text, "\x00", "")) {
 			t.Skip()
@@ -73,6 +78,13 @@ func checkSimple(t *testing.T, g *graph.Graph) {
 	}
 	if count != g.NumEdges() {
 		t.Fatalf("%d edges, but NumEdges is %d", count, g.NumEdges())
+	}
+	for _, name := range g.Attributes().Names() {
+		if numbers, err := g.Attributes().Numbers(name); err != nil {
+			checkError(t, err, "")
+		} else if len(numbers) != len(ids) || slices.ContainsFunc(numbers, func(x float64) bool { return math.IsNaN(x - x) }) {
+			t.Fatalf("the attribute %q is %v for %d vertices", name, numbers, len(ids))
+		}
 	}
 	for _, note := range g.Report().Notes {
 		if strings.ContainsFunc(note, unicode.IsControl) || !utf8.ValidString(note) {

@@ -12,6 +12,8 @@ package graph
 import (
 	"iter"
 	"slices"
+
+	"github.com/cryptgraph/cryptgraph/internal/files/trait"
 )
 
 // Kind is what a cloud may learn about a graph, besides its size.
@@ -47,6 +49,8 @@ type Graph struct {
 	first  int // vertices in the first part
 	ids    []string
 	labels []string
+
+	attributes *trait.Table
 
 	// The edges from v go to targets[offsets[v]:offsets[v+1]].
 	offsets []int32

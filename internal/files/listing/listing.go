@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/cryptgraph/cryptgraph/internal/files/text"
+	"github.com/cryptgraph/cryptgraph/internal/files/trait"
 )
 
 // ErrNothing is the error for a file that was understood, and lists nothing.
@@ -53,6 +54,8 @@ type Listing struct {
 	// Labels and Parts are indexed like IDs, but may be shorter.
 	Labels []string
 	Parts  []Part
+	// Traits holds the attributes of the vertices.
+	Traits trait.Collector
 
 	Direction Direction
 	// Mixed says that a directed file has undirected records too.

@@ -15,6 +15,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/internal/files/listing"
 	"github.com/cryptgraph/cryptgraph/internal/files/text"
+	"github.com/cryptgraph/cryptgraph/internal/files/trait"
 )
 
 // dotGraph turns gonum's syntax tree of a Graphviz file into a listing.
@@ -42,6 +43,30 @@ type dotScope struct {
 	members  members     // nil for the graph itself
 	defaults [][2]string // for edges, as set in this scope
 	children map[string]*dotScope
+	// nodeDefaults are those set in this scope, by name.
+	nodeDefaults map[string]string
+}
+
+// giveDefaults gives a new vertex the attributes in force: an inner one hides an outer.
+func (s *dotScope) giveDefaults(to *trait.Collector, v int32) {
+	if s.parent != nil {
+		s.parent.giveDefaults(to, v)
+	}
+	if len(s.nodeDefaults) == 0 || to.Full() {
+		return
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.nodeDefaults)) {
+		to.Set(v, name, trait.Guess(s.nodeDefaults[name]), s.nodeDefaults[name])
+	}
+}
+
+func (s *dotScope) setNodeDefault(name, value string) {
+	if s.nodeDefaults == nil {
+		s.nodeDefaults = make(map[string]string)
+	}
+	if s.nodeDefaults[name] = value; name == "" || value == "" || value == `\N` {
+		delete(s.nodeDefaults, name)
+	}
 }
 
 // edgeDefaults returns the defaults in force: an inner one hides an outer.
@@ -107,6 +132,8 @@ func (d *dotGraph) statements(body []ast.Stmt, scope *dotScope) (err error) {
 			for _, a := range s.Attrs {
 				if name := dotText(a.Key); s.Kind == ast.EdgeKind && d.attributes.MayWeigh(name) {
 					scope.defaults = setDefault(scope.defaults, name, dotText(a.Val))
+				} else if s.Kind == ast.NodeKind {
+					scope.setNodeDefault(name, dotText(a.Val))
 				}
 			}
 		}
@@ -123,7 +150,11 @@ func (d *dotGraph) vertex(n *ast.Node, scope *dotScope) (int32, error) {
 		id = `""`
 		d.l.NoteOnce("empty", `a node has the empty name, and is called ""`)
 	}
+	known := len(d.l.IDs)
 	v, err := d.l.Vertex(id)
+	if len(d.l.IDs) > known {
+		scope.giveDefaults(&d.l.Traits, v)
+	}
 	for s := scope; s.parent != nil && !s.members[v]; s = s.parent {
 		s.members[v] = true
 	}
@@ -137,7 +168,10 @@ func (d *dotGraph) node(s *ast.NodeStmt, scope *dotScope) error {
 	}
 	var n node
 	for _, a := range s.Attrs {
-		n.offer(dotText(a.Key), dotText(a.Val))
+		name, value := dotText(a.Key), dotText(a.Val)
+		if n.offer(name, value); value != `\N` {
+			d.l.Traits.Set(v, name, trait.Guess(value), value)
+		}
 	}
 	if label := cmp.Or(n.label, n.name); label != "" && label != `\N` {
 		d.l.SetLabel(v, label)

@@ -6,17 +6,19 @@ import (
 	"strings"
 
 	"github.com/cryptgraph/cryptgraph/internal/files/listing"
+	"github.com/cryptgraph/cryptgraph/internal/files/trait"
 )
 
 // gexf reads GEXF 1.1 to 1.3. Hierarchies are flattened and time is ignored.
 type gexf struct {
 	*xmlGraph
-	titles       map[[2]string]string // of the attributes, by class and id
+	titles       map[[2]string]string  // of the attributes, by class and id
+	types        map[string]trait.Type // of the attributes of nodes, by id
 	edgeDefaults [][2]string
 }
 
 func (g *gexf) read() error {
-	g.titles = make(map[[2]string]string)
+	g.titles, g.types = make(map[[2]string]string), make(map[string]trait.Type)
 	return g.firstGraph(func(e xml.StartElement) error {
 		if stated := attribute(e, "defaultedgetype"); stated == "" {
 			g.l.Direction = listing.Undirected
@@ -53,10 +55,18 @@ func (g *gexf) declarations(class string) error {
 		if len(g.titles) >= maxKeys {
 			return errTooManyKeys
 		}
-		title := attribute(e, "title")
-		g.titles[[2]string{class, attribute(e, "id")}] = title
+		id := attribute(e, "id")
+		title := cmp.Or(attribute(e, "title"), id)
+		g.titles[[2]string{class, id}] = title
+		if class == "node" {
+			g.types[id] = trait.Declared(attribute(e, "type"))
+			g.l.Traits.Declare(title, g.types[id], "")
+		}
 		return g.each(func(child xml.StartElement) error {
 			value, err := g.children(g.skip)
+			if class == "node" && child.Name.Local == "default" && strings.TrimSpace(value) != "" {
+				g.l.Traits.Declare(title, g.types[id], value)
+			}
 			if class == "edge" && child.Name.Local == "default" && strings.TrimSpace(value) != "" && g.attributes.MayWeigh(title) {
 				g.edgeDefaults = setDefault(g.edgeDefaults, title, value)
 			}
@@ -66,10 +76,10 @@ func (g *gexf) declarations(class string) error {
 }
 
 // values visits the attribute values in an attvalues element.
-func (g *gexf) values(class string, visit func(name, value string) error) error {
+func (g *gexf) values(class string, visit func(id, name, value string) error) error {
 	return g.each(func(e xml.StartElement) error {
 		id := cmp.Or(attribute(e, "for"), attribute(e, "id"))
-		if err := visit(cmp.Or(g.titles[[2]string{class, id}], id), attribute(e, "value")); err != nil {
+		if err := visit(id, cmp.Or(g.titles[[2]string{class, id}], id), attribute(e, "value")); err != nil {
 			return err
 		}
 		return g.skip(e)
@@ -77,13 +87,19 @@ func (g *gexf) values(class string, visit func(name, value string) error) error 
 }
 
 func (g *gexf) node(e xml.StartElement) error {
-	n := node{id: attribute(e, "id")}
+	n := g.nodes.begin()
+	n.id = attribute(e, "id")
 	err := g.each(func(child xml.StartElement) error {
 		if child.Name.Local != "attvalues" {
 			return g.member(child)
 		}
-		return g.values("node", func(name, value string) error {
+		return g.values("node", func(id, name, value string) error {
 			n.offer(name, value)
+			t, declared := g.types[id]
+			if !declared {
+				t = trait.Guess(value)
+			}
+			g.l.Traits.Set(n.serial, name, t, value)
 			return nil
 		})
 	})
@@ -112,7 +128,7 @@ func (g *gexf) edge(e xml.StartElement) (err error) {
 		if child.Name.Local != "attvalues" {
 			return g.skip(child)
 		}
-		return g.values("edge", g.attributes.Offer)
+		return g.values("edge", func(_, name, value string) error { return g.attributes.Offer(name, value) })
 	})
 	if err != nil {
 		return err

@@ -11,6 +11,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/internal/files/listing"
 	"github.com/cryptgraph/cryptgraph/internal/files/text"
+	"github.com/cryptgraph/cryptgraph/internal/files/trait"
 )
 
 // gml reads Himsolt's Graph Modelling Language: nested lists of keys and values.
@@ -19,6 +20,7 @@ type gml struct {
 	text       *bufio.Reader
 	line       int32
 	buffer     []byte
+	key        string // the last one, in its own case
 	nodes      nodes
 	spellings  spellings
 	attributes listing.Attributes
@@ -111,10 +113,15 @@ func (g *gml) id(value gmlToken) string {
 }
 
 func (g *gml) node() error {
-	var n node
+	n := g.nodes.begin()
 	err := g.list(2, func(key string, value gmlToken) error {
-		if key == "id" {
+		switch {
+		case key == "id":
 			n.id = g.id(value)
+		case value.kind == gmlWord:
+			g.l.Traits.List(n.serial, g.key, trait.Long, value.text)
+		case value.kind == gmlString && value.text != "_networkx_list_start":
+			g.l.Traits.List(n.serial, g.key, trait.String, value.text)
 		}
 		n.offer(key, value.text)
 		return g.skip(3, value)
@@ -177,6 +184,7 @@ func (g *gml) list(depth int, visit func(key string, value gmlToken) error) erro
 		if value.kind == gmlEnd || value.kind == ']' {
 			return fmt.Errorf("the key %s has no value; check that the file is whole", text.Quote(key.text))
 		}
+		g.key = key.text
 		if err := visit(strings.ToLower(key.text), value); err != nil {
 			return err
 		}

@@ -7,12 +7,14 @@ import (
 	"strings"
 
 	"github.com/cryptgraph/cryptgraph/internal/files/listing"
+	"github.com/cryptgraph/cryptgraph/internal/files/trait"
 )
 
 // graphML reads GraphML 1.0. Nested graphs are flattened and ports ignored.
 type graphML struct {
 	*xmlGraph
-	names map[string]string // of the keys, by id
+	names map[string]string     // of the keys, by id
+	types map[string]trait.Type // of the keys that are attributes of vertices, by id
 	// The keys' default values, as names and values.
 	nodeDefaults, edgeDefaults [][2]string
 }
@@ -23,7 +25,7 @@ const maxKeys = 10_000
 var errTooManyKeys = errors.New("more than the limit of 10000 attributes are declared; export fewer")
 
 func (g *graphML) read() error {
-	g.names = make(map[string]string)
+	g.names, g.types = make(map[string]string), make(map[string]trait.Type)
 	return g.firstGraph(func(e xml.StartElement) (err error) {
 		if g.l.Direction, err = listing.ParseDirection(attribute(e, "edgedefault")); err != nil {
 			return err
@@ -42,12 +44,23 @@ func (g *graphML) key(e xml.StartElement) error {
 	id, domain := attribute(e, "id"), cmp.Or(attribute(e, "for"), "all")
 	name := cmp.Or(attribute(e, "attr.name"), id)
 	g.names[id] = name
+	// yEd's keys for drawing have a yfiles.type, and hold XML.
+	kept := (domain == "node" || domain == "all") && attribute(e, "yfiles.type") == ""
+	if kept {
+		g.types[id] = trait.Declared(attribute(e, "attr.type"))
+	}
+	if kept && domain == "node" {
+		g.l.Traits.Declare(name, g.types[id], "")
+	}
 	return g.each(func(child xml.StartElement) error {
 		value, err := g.children(g.skip)
 		if child.Name.Local != "default" || strings.TrimSpace(value) == "" {
 			return err
 		}
-		if (domain == "node" || domain == "all") && isNodeAttribute(name) {
+		if kept {
+			g.l.Traits.Declare(name, g.types[id], value)
+		}
+		if kept && isNodeAttribute(name) {
 			g.nodeDefaults = setDefault(g.nodeDefaults, name, value)
 		}
 		if (domain == "edge" || domain == "all") && g.attributes.MayWeigh(name) {
@@ -93,7 +106,8 @@ func (g *graphML) name(data xml.StartElement) string {
 }
 
 func (g *graphML) node(e xml.StartElement, direction listing.Direction) error {
-	n := node{id: attribute(e, "id")}
+	n := g.nodes.begin()
+	n.id = attribute(e, "id")
 	for _, d := range g.nodeDefaults {
 		n.offer(d[0], d[1])
 	}
@@ -114,6 +128,12 @@ func (g *graphML) node(e xml.StartElement, direction listing.Direction) error {
 			value, err := g.children(drawing)
 			if value != "" {
 				n.offer(g.name(child), value)
+			}
+			if t, declared := g.types[attribute(child, "key")]; strings.TrimSpace(value) != "" {
+				if !declared {
+					t = trait.Guess(value)
+				}
+				g.l.Traits.Set(n.serial, g.name(child), t, value)
 			}
 			return err
 		}

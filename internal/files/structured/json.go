@@ -13,6 +13,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/internal/files/listing"
 	"github.com/cryptgraph/cryptgraph/internal/files/text"
+	"github.com/cryptgraph/cryptgraph/internal/files/trait"
 )
 
 // nodeLink reads node-link JSON as NetworkX, D3, Cytoscape, graphology and
@@ -229,6 +230,7 @@ func (j *nodeLink) node(raw json.RawMessage, line int32) error {
 	}
 	n := jsonNode{line: line}
 	if f := parseFields(raw, true); f != nil {
+		j.keep(raw, f)
 		raw = f.first("id", "key")
 		for _, name := range []string{"label", "name", "bipartite", "type"} {
 			n.offer(name, jsonText(f[name]))
@@ -239,6 +241,30 @@ func (j *nodeLink) node(raw json.RawMessage, line int32) error {
 	}
 	j.nodes = append(j.nodes, n)
 	return nil
+}
+
+// keep takes the attributes of the next node. f is raw, as parseFields gives it.
+func (j *nodeLink) keep(raw json.RawMessage, f fields) {
+	identifier := "id"
+	if f[identifier] == nil {
+		identifier = "key"
+	}
+	if len(f) == 1 && f[identifier] != nil {
+		return
+	}
+	members := exactFields(raw)
+	for _, name := range slices.Sorted(maps.Keys(members)) {
+		value, t := members[name], trait.String
+		switch {
+		case strings.EqualFold(name, identifier) || value[0] == '{':
+			continue
+		case isJSONNumber(value):
+			t = trait.Long
+		case value[0] == 't' || value[0] == 'f':
+			t = trait.Boolean
+		}
+		j.l.Traits.Set(int32(len(j.nodes)), name, t, jsonText(value)) // below listing.MaxVertices
+	}
 }
 
 func (j *nodeLink) link(raw json.RawMessage, line int32) error {
@@ -306,6 +332,7 @@ func (j *nodeLink) resolve() error {
 	}
 	d := nodes{l: l}
 	for at, n := range j.nodes {
+		n.serial = d.begin().serial // which is at
 		switch {
 		case hasIDs:
 		case j.textEnds && n.name+n.label != "":

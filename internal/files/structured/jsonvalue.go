@@ -11,8 +11,26 @@ import (
 // fields is an object's members by their names in lower case.
 type fields map[string]json.RawMessage
 
-// parseFields flattens the objects in which some tools keep attributes. It
-// returns nil if raw is no object.
+// containers are the objects in which some tools keep attributes.
+var containers = []string{"data", "attributes", "metadata"}
+
+// exactFields is parseFields with the names in their own case.
+func exactFields(raw json.RawMessage) (members map[string]json.RawMessage) {
+	_ = json.Unmarshal(raw, &members) // the decoder has checked it
+	for _, container := range containers {
+		var inner map[string]json.RawMessage
+		if json.Unmarshal(members[container], &inner) == nil {
+			for name, value := range inner {
+				if members[name] == nil {
+					members[name] = value
+				}
+			}
+		}
+	}
+	return members
+}
+
+// parseFields can flatten the containers. It returns nil if raw is no object.
 func parseFields(raw json.RawMessage, flatten bool) fields {
 	var members fields
 	if len(raw) == 0 || raw[0] != '{' || json.Unmarshal(raw, &members) != nil {
@@ -25,7 +43,7 @@ func parseFields(raw json.RawMessage, flatten bool) fields {
 		}
 	}
 	if flatten {
-		for _, inner := range []string{"data", "attributes", "metadata"} {
+		for _, inner := range containers {
 			for name, value := range parseFields(f[inner], false) {
 				if f[name] == nil {
 					f[name] = value

@@ -13,6 +13,8 @@ import (
 type node struct {
 	id, label, name string
 	part            listing.Part
+	// serial numbers the node for its attributes, which may come before its id.
+	serial int32
 }
 
 // offer shows an attribute of the vertex.
@@ -42,6 +44,13 @@ type nodes struct {
 	declared []bool
 	count    int
 	inParts  int
+	vertices []int32 // by serial
+}
+
+// begin returns a node that is yet to be read and declared.
+func (d *nodes) begin() node {
+	d.vertices = append(d.vertices, 0)
+	return node{serial: int32(len(d.vertices) - 1)} // declare holds them to listing.MaxVertices
 }
 
 func (d *nodes) declare(n node) error {
@@ -58,7 +67,7 @@ func (d *nodes) declare(n node) error {
 	if d.declared[v] {
 		return fmt.Errorf("two nodes have the id %s; give each its own", text.Quote(n.id))
 	}
-	d.declared[v] = true
+	d.declared[v], d.vertices[n.serial] = true, v
 	d.count++
 	if n.label == "" {
 		n.label = n.name
@@ -86,6 +95,7 @@ func (d *nodes) connect(from, to string, r listing.Record) error {
 func (d *nodes) finish(o listing.Options) error {
 	l := d.l
 	l.Declared = d.count > 0
+	l.Traits.Renumber(d.vertices)
 	separate := d.inParts == len(l.IDs) && l.NumRecords() > 0
 	for r := range l.Records() {
 		for _, v := range [2]int32{r.From, r.To} {

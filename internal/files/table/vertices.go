@@ -9,6 +9,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/internal/files/listing"
 	"github.com/cryptgraph/cryptgraph/internal/files/text"
+	"github.com/cryptgraph/cryptgraph/internal/files/trait"
 )
 
 // Vertices is a file with a row for each vertex: a bare list, a table of
@@ -262,6 +263,7 @@ func labelColumn(header []string, id int) int {
 }
 
 // AddTo adds the vertices to l, with what a "label" and a "part" say of them.
+// The other columns that have a heading are their attributes.
 func (v *Vertices) AddTo(l *listing.Listing) error {
 	label, partColumn := labelColumn(v.Header, v.Name), findColumn(v.Header, "part")
 	var space listing.Part
@@ -292,6 +294,11 @@ func (v *Vertices) AddTo(l *listing.Listing) error {
 			l.SetPartLabel(at, part, r.cell(label))
 		} else if r.cell(label) != "" {
 			l.SetLabel(at, r.cell(label))
+		}
+		for column, cell := range cells[:min(len(cells), len(v.Header))] {
+			if column != v.Name && column != partColumn && cell != unstoredFormula {
+				l.Traits.SetCell(trait.Vertex{Number: at, Part: uint8(part)}, v.Header[column], cell, v.t.delimiter)
+			}
 		}
 		return nil
 	})
