@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -110,9 +111,13 @@ const (
 	privateKey     treasure = "a private key"
 	encryptedGraph treasure = "an encrypted graph"
 	poolFile       treasure = "a pool's file"
+	auditLog       treasure = "an audit log"
 	serverIdentity treasure = "a server's identity"
 	serverAccess   treasure = "the access to a server"
 )
+
+// auditLine matches the start of an audit log, and not that of --verbose.
+var auditLine = regexp.MustCompile(`^\{"time":"[^"]*","event":"`)
 
 // treasureAt goes by a file's content, whatever it is called.
 func treasureAt(path string) (treasure, error) {
@@ -137,6 +142,8 @@ func treasureAt(path string) (treasure, error) {
 		return encryptedGraph, nil
 	case bytes.HasPrefix(head, []byte(container.Pool)):
 		return poolFile, nil
+	case auditLine.Match(head):
+		return auditLog, nil
 	case starts("age-encryption.org/"), starts("-----BEGIN AGE ENCRYPTED FILE-----"):
 		return lockedKey, nil
 	case starts("-----BEGIN ") && bytes.Contains(head, []byte("PRIVATE KEY-----")):

@@ -23,7 +23,7 @@ type output struct {
 }
 
 func (o *output) register(c *cobra.Command) {
-	c.PersistentFlags().StringVarP(&o.path, "out", "o", "", "write the result to `FILE`: .csv, .tsv, .json or .graphml")
+	c.PersistentFlags().StringVarP(&o.path, "out", "o", "", "write the result to `FILE`: .csv, .tsv, .json, .graphml or .gexf")
 	c.PersistentFlags().IntVar(&o.top, "top", 0, "give only the `K` vertices that are highest in the last column")
 }
 

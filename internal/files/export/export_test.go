@@ -101,7 +101,7 @@ func TestNamesAreNoControls(t *testing.T) {
 	if err := export.WriteTerminal(&terminal, hostileTable(), 0); err != nil || strings.Count(terminal.String(), "\n") != len(hostile)+1 {
 		t.Errorf("error %v, or not one line a row:\n%s", err, &terminal)
 	}
-	for _, text := range []string{terminal.String(), written(t, "r.json", hostileTable()), written(t, "r.graphml", hostileTable())} {
+	for _, text := range []string{terminal.String(), written(t, "r.json", hostileTable()), written(t, "r.graphml", hostileTable()), written(t, "r.gexf", hostileTable())} {
 		if strings.ContainsFunc(text, func(r rune) bool { return unicode.IsControl(r) && r != '\n' }) {
 			t.Errorf("a control character in %q", text)
 		}

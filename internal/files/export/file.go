@@ -24,8 +24,10 @@ func writerFor(path string) (func(io.Writer, Table) error, error) {
 		return writeJSON, nil
 	case ".graphml":
 		return writeGraphML, nil
+	case ".gexf":
+		return writeGEXF, nil
 	}
-	return nil, fmt.Errorf("cannot tell what to write to %q; end its name in .csv, .tsv, .json or .graphml", path)
+	return nil, fmt.Errorf("cannot tell what to write to %q; end its name in .csv, .tsv, .json, .graphml or .gexf", path)
 }
 
 // CheckPath returns the error that WriteFile would, as far as that can be
@@ -54,8 +56,8 @@ func CheckWritable(path string) error {
 }
 
 // WriteFile writes t in the format that the extension of path names: .csv,
-// .tsv, .json or .graphml. The file appears whole or not at all, and one that
-// it replaces gives it its permissions.
+// .tsv, .json, .graphml or .gexf. The file appears whole or not at all, and one
+// that it replaces gives it its permissions.
 func WriteFile(path string, t Table) error {
 	write, err := writerFor(path)
 	if err != nil {

@@ -26,7 +26,7 @@ type Table struct {
 	Labels  []string // nil without separate labels
 	Parts   []int    // 1 or 2; nil unless the graph is bipartite
 	Columns []Column
-	// Graph supplies the edges of a GraphML file. It may be nil.
+	// Graph supplies the edges, and its own attributes, to GraphML and GEXF. It may be nil.
 	Graph *graph.Graph
 }
 
