@@ -22,6 +22,10 @@ func TestCoordinatorNeedsNoMatrix(t *testing.T) {
 		alone, err := pregel.Estimate(t.Context(), of, program)
 		require.NoError(t, err)
 		assert.Less(t, cost.Memory, alone.Memory/50, "%T", program)
+		sparse := enc.Shape{Vertices: of.Vertices, Kind: of.Kind, MaxEdges: 1 << 20}
+		cost, err = pregel.Estimate(t.Context(), sparse, program, new(Coordinator).Option())
+		require.NoError(t, err)
+		assert.Zero(t, cost.MatrixBytes, "%T", program)
 	}
 	of.Vertices, of.Kind.Weighted = 1000, true
 	cost, err := pregel.Estimate(t.Context(), of, programs.SSSP{Hops: 1}, new(Coordinator).Option())

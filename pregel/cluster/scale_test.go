@@ -3,14 +3,15 @@
 package cluster_test
 
 import (
+	"fmt"
 	"net/http"
+	"os"
 	"os/exec"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	psutil "github.com/shirou/gopsutil/v4/process"
 	"github.com/stretchr/testify/assert"
@@ -19,9 +20,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/conformance"
-	"github.com/cryptgraph/cryptgraph/outsource"
 	"github.com/cryptgraph/cryptgraph/pregel"
-	"github.com/cryptgraph/cryptgraph/pregel/cluster"
 	"github.com/cryptgraph/cryptgraph/vertex"
 )
 
@@ -50,10 +49,10 @@ func TestConformance(t *testing.T) {
 	}
 }
 
-func pageRankOn(t testing.TB, g *graph.Graph, line string) (vertex.Program, pregel.Cost) {
+func pageRankOn(t testing.TB, of enc.Shape, line string, opts ...pregel.Option) (vertex.Program, pregel.Cost) {
 	job, err := conformance.Parse(line)
 	require.NoError(t, err)
-	cost, err := pregel.Estimate(t.Context(), enc.ShapeOf(g), job.Program)
+	cost, err := pregel.Estimate(t.Context(), of, job.Program, opts...)
 	require.NoError(t, err)
 	return job.Program, cost
 }
@@ -68,7 +67,7 @@ func TestEachWorkerHoldsHalf(t *testing.T) {
 	t.Parallel()
 	const iterations = 5
 	g, s := wikiVote(t), newSite(t, "s3")
-	_, cost := pageRankOn(t, g, "pagerank")
+	_, cost := pageRankOn(t, enc.ShapeOf(g), "pagerank")
 	var (
 		mu      sync.Mutex
 		reads   = [2]map[string]int{{}, {}}
@@ -144,53 +143,16 @@ func TestExample(t *testing.T) {
 	}
 }
 
-// BenchmarkSuperstep takes PageRank's median superstep on wiki-Vote, the
-// owner's part included, in one process with two goroutines and on two workers
-// of one core each, in turn.
-func BenchmarkSuperstep(b *testing.B) {
-	g, s := wikiVote(b), newSite(b, "folder")
-	workers := []*process{s.worker(), s.worker()}
-	coordinator, err := cluster.Connect(b.Context(), cluster.Config{Temporal: s.address, Namespace: s.namespace, Blobs: s.blobs})
-	require.NoError(b, err)
-	defer coordinator.Close()
-	program, cost := pageRankOn(b, g, "pagerank --iterations=40")
-	hidden, err := s.key.Encrypt(b.Context(), g, enc.Only(cost.Needs))
-	require.NoError(b, err)
-
-	type times struct{ first, whole, cloud []time.Duration }
-	measure := func(into *times, opts ...pregel.Option) {
-		last := time.Now()
-		observe := pregel.Observe(func(step pregel.Step) {
-			if step.Superstep == 0 {
-				into.first = append(into.first, time.Since(last))
-			} else if step.Superstep < 40 {
-				into.whole, into.cloud = append(into.whole, time.Since(last)), append(into.cloud, step.Compute)
-			}
-			last = time.Now()
-		})
-		_, err := pregel.Run(b.Context(), hidden, program, outsource.NewOwner(s.key), append(opts, observe, pregel.Workers(2))...)
-		require.NoError(b, err)
+// peak returns the most that p has had resident. Only Linux tells.
+func (p *process) peak(t testing.TB) (bytes int64) {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Process.Pid))
+	if err != nil {
+		return p.resident(t)
 	}
-	var local, spread times
-	for b.Loop() {
-		measure(&local)
-		measure(&spread, coordinator.Option())
-		time.Sleep(3 * time.Second) // for the workers to give their memory back
-	}
-	median := func(all []time.Duration) float64 {
-		slices.Sort(all)
-		return all[len(all)/2].Seconds() * 1000
-	}
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(median(local.whole), "local-ms")
-	b.ReportMetric(median(local.cloud), "local-cloud-ms")
-	b.ReportMetric(median(spread.whole), "cluster-ms")
-	b.ReportMetric(median(spread.cloud), "cluster-cloud-ms")
-	b.ReportMetric(median(spread.first), "cluster-first-ms")
-	b.ReportMetric(median(spread.whole)/median(local.whole), "cluster/local")
-	var took []time.Duration
-	for _, r := range workers[0].reports() {
-		took = append(took, time.Duration(r.Took*float64(time.Millisecond)))
-	}
-	b.ReportMetric(median(took), "share-ms")
+	_, rest, _ := strings.Cut(string(status), "VmHWM:")
+	_, err = fmt.Sscan(rest, &bytes)
+	require.NoError(t, err)
+	return bytes << 10
 }
+
+func memoryFlag(bytes int64) string { return fmt.Sprintf("--memory=%dMiB", bytes>>20) }

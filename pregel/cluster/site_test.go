@@ -33,6 +33,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/owner/roster"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/conformance"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/dataset"
+	"github.com/cryptgraph/cryptgraph/pregel/cluster"
 	"github.com/cryptgraph/cryptgraph/pregel/remote"
 )
 
@@ -197,11 +198,32 @@ func (s *site) flags(command string, others ...string) []string {
 
 // worker starts a worker that has one core.
 func (s *site) worker(flags ...string) *process {
-	return start(s.t, []string{"GOMAXPROCS=1"}, "cryptgraph", s.flags("worker", append(flags, "-v")...)...).await(s.t, "worker ready")
+	p := s.workerOf("cryptgraph", flags...)
+	s.t.Cleanup(func() {
+		p.kill()
+		for line := range strings.Lines(p.text()) {
+			require.True(s.t, json.Valid([]byte(line)), "a worker's log has the line %q", line)
+		}
+	})
+	return p
 }
 
-func (s *site) serve(flags ...string) *process {
-	p := start(s.t, nil, "cryptgraph", s.flags("serve", append(flags, "--data", s.dir, "--listen", "127.0.0.1:0")...)...).await(s.t, "listening")
+func (s *site) workerOf(program string, flags ...string) *process {
+	return start(s.t, []string{"GOMAXPROCS=1"}, program, s.flags("worker", append(flags, "-v")...)...).await(s.t, "worker ready")
+}
+
+// coordinator makes this process one.
+func (s *site) coordinator() *cluster.Coordinator {
+	c, err := cluster.Connect(s.t.Context(), cluster.Config{Temporal: s.address, Namespace: s.namespace, Blobs: s.blobs})
+	require.NoError(s.t, err)
+	s.t.Cleanup(c.Close)
+	return c
+}
+
+func (s *site) serve(flags ...string) *process { return s.serverOf("cryptgraph", flags...) }
+
+func (s *site) serverOf(program string, flags ...string) *process {
+	p := start(s.t, nil, program, s.flags("serve", append(flags, "--data", s.dir, "--listen", "127.0.0.1:0")...)...).await(s.t, "listening")
 	if s.client == nil {
 		var err error
 		s.client, err = remote.Dial(filepath.Join(s.dir, "access.json"))

@@ -4,7 +4,6 @@ package cluster_test
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"testing"
 
@@ -33,7 +32,7 @@ func TestTrianglesAtOnceOnSmallWorkers(t *testing.T) {
 	const memory = 330 << 20 // for a piece that meets one block row
 	s := newSite(t, "folder")
 	s.serve()
-	flag := fmt.Sprintf("--memory=%dMiB", memory>>20)
+	flag := memoryFlag(memory)
 	workers := []*process{s.worker(flag), s.worker(flag)}
 	var runs errgroup.Group
 	for _, run := range []func(context.Context) error{s.triangles(), s.triangles()} {

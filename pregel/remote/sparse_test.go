@@ -6,14 +6,8 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/graph"
-	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
-	"github.com/cryptgraph/cryptgraph/internal/cloud/engine"
-	"github.com/cryptgraph/cryptgraph/internal/front/launch"
-	"github.com/cryptgraph/cryptgraph/internal/protocol/encrypted"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/awkward"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/conformance"
-	"github.com/cryptgraph/cryptgraph/outsource"
-	"github.com/cryptgraph/cryptgraph/pregel"
 	"github.com/cryptgraph/cryptgraph/pregel/remote"
 )
 
@@ -43,19 +37,6 @@ func TestPreciseSparse(t *testing.T) {
 	} {
 		c.Precise = true
 		check(t, c.Check(run(t, g, must(conformance.Parse(c.Line)))))
-	}
-}
-
-// The process that has a cluster does a sparse graph's products itself.
-func TestSparseRunNeedsNoCrew(t *testing.T) {
-	hire := func(c *launch.Config) {
-		c.Hire = func(*encrypted.Graph, *tile.Machine) engine.Crew { return engine.Crew{Dismiss: func() {}} }
-	}
-	program, hidden := must(conformance.Parse(ranking)).Program, must(key().Encrypt(t.Context(), small, enc.Sparse()))
-	result, err := key().Decrypt(must(pregel.Run(t.Context(), hidden, program, outsource.NewOwner(key()), hire)))
-	wantRanks(t, result, err)
-	if alone := must(pregel.Estimate(t.Context(), hidden.Shape(), program)); must(pregel.Estimate(t.Context(), hidden.Shape(), program, hire)).Memory != alone.Memory {
-		t.Error("a cluster is thought to save memory")
 	}
 }
 

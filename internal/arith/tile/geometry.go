@@ -165,7 +165,8 @@ func (g Geometry) check(d Dims, primes int) error {
 	if err := g.Validate(); err != nil {
 		return err
 	}
-	if d.Rows < 1 || d.Cols < 0 || max(d.Rows, d.Cols) > maxVertices || g.IsSparse() && (d.Cols > maxStageTile || d.Cols%g.Mesh.Group != 0) {
+	long := d.Cols > maxVertices || d.Rows > maxVertices && d.Rows > g.RelayPartDims(mesh.Both).Rows
+	if d.Rows < 1 || d.Cols < 0 || long || g.IsSparse() && (d.Cols > maxStageTile || d.Cols%g.Mesh.Group != 0) {
 		return fmt.Errorf("unsupported size: %d by %d", d.Rows, d.Cols)
 	}
 	if primes < 1 || primes > g.Parameters().MaxPrimes() {

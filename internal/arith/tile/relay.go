@@ -22,20 +22,25 @@ type Stages struct {
 // times the cube of [mesh.SelectorScale]. A share does some of the groups, and one
 // beyond their number gives zeros.
 func (m *Machine) Relay(ctx context.Context, s Stages, x *Array, way mesh.Way) (*Array, error) {
+	_, places := m.geometry.Mesh.Places(way)
+	return m.relayInto(ctx, s, x, way, Dims{Rows: places}, (*relay).land)
+}
+
+// relayInto returns the vector of size d into which deliver has put the sums of each leg.
+func (m *Machine) relayInto(ctx context.Context, s Stages, x *Array, way mesh.Way, d Dims, deliver delivery) (*Array, error) {
 	if err := m.checkRelay(s, x, way); err != nil {
 		return nil, err
 	}
 	g := m.geometry
-	r := &relay{Machine: m, Stages: s, mesh: g.Mesh, primes: mesh.Primes(g.Set)}
+	r := &relay{Machine: m, Stages: s, mesh: g.Mesh, primes: mesh.Primes(g.Set), deliver: deliver}
 	var err error
 	if r.first, r.end, err = m.share.of(g.Mesh.Groups); err != nil {
 		return nil, err
 	}
-	_, places := g.Mesh.Places(way)
 	if r.first == r.end {
-		return m.build(ctx, Dims{Rows: places}, r.primes, func(_, _ int) (scheme.Ciphertext, error) { return m.params.Zero(r.primes), nil })
+		return m.build(ctx, d, r.primes, func(_, _ int) (scheme.Ciphertext, error) { return m.params.Zero(r.primes), nil })
 	}
-	r.x, r.y = x, newArray(g, Dims{Rows: places}, r.primes)
+	r.x, r.y = x, newArray(g, d, r.primes)
 	if err := r.run(ctx, way); err != nil {
 		return nil, err
 	}
@@ -87,7 +92,11 @@ type relay struct {
 	primes     int
 	first, end int // this machine's groups
 	x, y       *Array
+	deliver    delivery
 }
+
+// A delivery puts the last sums of a leg into y, and releases them.
+type delivery func(r *relay, ctx context.Context, l leg, sums []scheme.Quadratic) error
 
 // A leg is the product that starts at one side.
 type leg struct {
@@ -179,19 +188,24 @@ func (r *relay) turn(ctx context.Context, wires []scheme.Quadratic, side, sign i
 	})
 }
 
-// arrive ends a leg: it does its last sweep, with any others of that stage, and
-// shifts the sums back to their places.
+// arrive ends a leg: it does its last sweep, with any others of that stage.
 func (r *relay) arrive(ctx context.Context, l leg, last *sweep, others ...*sweep) error {
 	to := 1 - l.from
 	if err := r.pass(ctx, r.Ends[to], 0, r.mesh.Columns(to), slices.Concat([]*sweep{last}, others)...); err != nil {
 		return err
 	}
+	return r.deliver(r, ctx, l, last.sums)
+}
+
+// land shifts a leg's sums back to their places.
+func (r *relay) land(ctx context.Context, l leg, sums []scheme.Quadratic) error {
+	to := 1 - l.from
 	n, shifts := r.mesh.Ciphertexts(to), r.mesh.Shifts(to)
 	shifted := make([]scheme.Raised, n*shifts)
 	err := r.pool.Each(ctx, n*shifts, func(task int) error {
 		a := task / n
 		col := task%n*shifts + a
-		shifted[col] = r.evaluator.RotateRaised(r.evaluator.Relinearized(last.sums[col]), r.step(-r.mesh.Shift(to, a)))
+		shifted[col] = r.evaluator.RotateRaised(r.evaluator.Relinearized(sums[col]), r.step(-r.mesh.Shift(to, a)))
 		return nil
 	})
 	if err != nil {

@@ -66,6 +66,8 @@ func Open(ctx context.Context, location string) (*Store, error) {
 	return nil, fmt.Errorf("cannot use the blob store (%w): check --blobs, and that the folder or bucket exists", err)
 }
 
+const validation = "response_checksum_validation"
+
 // parse returns the URL that gocloud is to open.
 func parse(location string) (*url.URL, error) {
 	if location != "" && !strings.Contains(location, "://") {
@@ -82,6 +84,12 @@ func parse(location string) (*url.URL, error) {
 	case u.Scheme == "s3" && (u.Host == "" || strings.Trim(u.Path, "/") != ""):
 		return nil, errors.New("an S3 store is s3://BUCKET, or s3://BUCKET?prefix=FOLDER/ for a part of it: correct --blobs")
 	case u.Scheme == "s3":
+		// Blobs have checksums of their own, and where the store gives none the SDK
+		// would say so on standard error, at each reading.
+		if query := u.Query(); !query.Has(validation) {
+			query.Set(validation, "when_required")
+			u.RawQuery = query.Encode()
+		}
 		return u, nil
 	case u.Path == "", u.Host != "" && u.Host != "localhost" && u.Host != ".":
 		return nil, errors.New("a folder's URL has three slashes, as in file:///mnt/blobs: correct --blobs")

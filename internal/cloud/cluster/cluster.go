@@ -34,8 +34,18 @@ type Config struct {
 
 // protocol starts every name in Temporal. Processes that differ in it do not
 // see each other, so it must change with anything that a released process would
-// misread in a task or a blob.
+// misread in a task or a blob that it is given.
 const protocol = "cryptgraph.v1"
+
+// Each process's queue has its role. Workers that can do more than those of the first
+// release say so there, where a coordinator of that release takes them as any other.
+const (
+	coordinatorRole = "coordinator"
+	firstWorkerRole = "worker"
+	workerRole      = "worker2"
+)
+
+func hasRole(queue, role string) bool { return strings.HasPrefix(queue, protocol+"."+role+".") }
 
 // The names in Temporal.
 const (

@@ -3,6 +3,7 @@ package cluster
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
@@ -19,7 +20,10 @@ const (
 	listLife = 2 * time.Second
 )
 
-var errNoWorker = errors.New("no worker answers: start 'cryptgraph worker' with the server's --temporal, --temporal-namespace and --blobs")
+var (
+	errNoWorker   = errors.New("no worker answers: start 'cryptgraph worker' with the server's --temporal, --temporal-namespace and --blobs")
+	errOldWorkers = errors.New("every worker is of the first release, which knows no sparse or precise graph and no pool: upgrade one or more")
+)
 
 // A Coordinator hands the work of runs to a cluster's workers. It serves any
 // number of runs at once.
@@ -31,14 +35,14 @@ type Coordinator struct {
 	census  census
 
 	mu      sync.Mutex
-	workers []string // their queues, in order, so that each gets the same share again
+	workers []string // their queues
 	expires time.Time
 }
 
 // Connect returns a coordinator once Temporal and the store have answered. The
 // workers may come later. Close it after its runs have ended.
 func Connect(ctx context.Context, config Config) (*Coordinator, error) {
-	n, err := connect(ctx, config, "coordinator")
+	n, err := connect(ctx, config, coordinatorRole)
 	if err != nil {
 		return nil, err
 	}
@@ -62,10 +66,15 @@ func (c *Coordinator) Close() {
 	c.node.close()
 }
 
-// awaitWorkers returns the workers, and waits until the deadline for there to be any.
-func (c *Coordinator) awaitWorkers(ctx context.Context, deadline time.Time) ([]string, error) {
-	for time.Now().Before(deadline) {
-		if workers, err := c.knownWorkers(ctx); err != nil || len(workers) > 0 {
+// awaitWorkers returns the workers that can do an operation, and waits for there to be any.
+func (c *Coordinator) awaitWorkers(ctx context.Context, o operation) ([]string, error) {
+	lack := errNoWorker
+	for deadline := time.Now().Add(patience); time.Now().Before(deadline); {
+		workers, err := c.knownWorkers(ctx)
+		if lack = errNoWorker; len(workers) > 0 && !o.firstReleaseCan() {
+			workers, lack = slices.DeleteFunc(slices.Clone(workers), func(w string) bool { return hasRole(w, firstWorkerRole) }), errOldWorkers
+		}
+		if err != nil || len(workers) > 0 {
 			return workers, err
 		}
 		select {
@@ -74,7 +83,7 @@ func (c *Coordinator) awaitWorkers(ctx context.Context, deadline time.Time) ([]s
 			return nil, ctx.Err()
 		}
 	}
-	return nil, errNoWorker
+	return nil, lack
 }
 
 func (c *Coordinator) knownWorkers(ctx context.Context) ([]string, error) {

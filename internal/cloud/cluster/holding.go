@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"sync"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
+	"github.com/cryptgraph/cryptgraph/internal/system/host"
 )
 
 var errEnded = errors.New("the run has ended")
@@ -52,9 +54,8 @@ func (h *holding) evict(unwanted func(place) bool) {
 	}
 }
 
-// do returns the result of a valid task, and how many tiles it had to read. A
-// product has room for width block rows.
-func (h *holding) do(ctx context.Context, t task, width int) (result *tile.Array, read int, err error) {
+// do returns the result of a valid task, and how many tiles it had to read.
+func (h *holding) do(ctx context.Context, t task) (result *tile.Array, read int, err error) {
 	h.turn.Lock()
 	defer h.turn.Unlock()
 	if h.alive.Err() != nil {
@@ -67,12 +68,32 @@ func (h *holding) do(ctx context.Context, t task, width int) (result *tile.Array
 	if err := h.readKeys(ctx, t.operation); err != nil {
 		return nil, 0, err
 	}
-	if h.read = 0; t.Method == productSums {
-		result, err = h.productSums(ctx, t, width)
-	} else {
+	switch h.read = 0; t.Method {
+	case productSums:
+		result, err = h.productSums(ctx, t)
+	case relay:
+		result, err = h.relay(ctx, t)
+	default:
 		result, err = h.sums(ctx, t)
 	}
 	return result, h.read, err
+}
+
+// reserve counts a product's working memory until release is called. Tiles can be read
+// again, so they make room: those of other runs first. The caller has the seat.
+func (h *holding) reserve(need int64) (release func(), err error) {
+	if need > h.memory.limit {
+		return nil, fmt.Errorf("a product with this matrix needs %s of memory on each worker, and this one has %s: %w",
+			host.Bytes(need), host.Bytes(h.memory.limit), errMemory)
+	}
+	h.memory.add(need)
+	for _, other := range h.runs() {
+		if other != h && h.memory.free() < 0 {
+			other.shed()
+		}
+	}
+	h.evict(func(place) bool { return h.memory.free() < 0 })
+	return func() { h.memory.add(-need) }, nil
 }
 
 func (h *holding) readKeys(ctx context.Context, o operation) error {
@@ -99,7 +120,10 @@ func (h *holding) sums(ctx context.Context, t task) (sum *tile.Array, err error)
 		return nil, err
 	}
 	if t.Own {
-		h.keepOnly(t)
+		// The share is valid, and its worker will be given both sums.
+		down, _ := h.reads(t.operation, colSums, t.Share)
+		along, _ := h.reads(t.operation, rowSums, t.Share)
+		h.keepOnly(t, slices.Concat(down, along))
 	}
 	var x *tile.Array
 	if t.Weighted {
@@ -143,16 +167,15 @@ func placesOf(m matrix, tiles []int) []place {
 	return places
 }
 
-// keepOnly evicts the tiles of t's plane that neither sum reads for its share.
-func (h *holding) keepOnly(t task) {
+// keepOnly evicts the tiles of t's planes, but for those at some places.
+func (h *holding) keepOnly(t task, places []place) {
 	wanted := map[place]bool{}
-	for _, sum := range []method{colSums, rowSums} {
-		places, _ := h.reads(t.operation, sum, t.Share) // the share is valid
-		for _, p := range places {
-			wanted[p] = true
-		}
+	for _, p := range places {
+		wanted[p] = true
 	}
-	h.evict(func(p place) bool { return p.Plane == t.Matrices[0].Plane && !wanted[p] })
+	h.evict(func(p place) bool {
+		return !wanted[p] && slices.ContainsFunc(t.Matrices, func(m matrix) bool { return m.Plane == p.Plane })
+	})
 }
 
 func (h *holding) sumPart(ctx context.Context, o operation, s share, x *tile.Array) (*tile.Array, error) {
@@ -169,7 +192,16 @@ func (h *holding) sumPart(ctx context.Context, o operation, s share, x *tile.Arr
 }
 
 // productSums does a share in pieces, each with only the tiles that it meets.
-func (h *holding) productSums(ctx context.Context, t task, width int) (sum *tile.Array, err error) {
+func (h *holding) productSums(ctx context.Context, t task) (sum *tile.Array, err error) {
+	width := t.Geometry.Reach(t.Dims, t.Symmetric)
+	for width > 1 && t.divisible() && productBytes(t.operation, width) > h.memory.free() {
+		width--
+	}
+	release, err := h.reserve(productBytes(t.operation, width))
+	if err != nil {
+		return nil, err
+	}
+	defer release()
 	pieces, err := t.on(h.machine, t.Share).Cut(t.Dims, width)
 	if err != nil {
 		return nil, err
@@ -194,9 +226,7 @@ func (h *holding) productSums(ctx context.Context, t task, width int) (sum *tile
 	return sum, nil
 }
 
-func tileBytes(o operation, m matrix) int64 {
-	return o.Geometry.MemoryBytes(o.Geometry.Tile(), m.Primes, true)
-}
+func tileBytes(o operation, m matrix) int64 { return o.tile(m, 0).bytes() }
 
 // lacking returns the places whose tiles are not kept, each once.
 func (h *holding) lacking(places []place) (missing []place) {
@@ -210,8 +240,8 @@ func (h *holding) lacking(places []place) (missing []place) {
 }
 
 // with calls compute on o's matrices, which have the tiles at the given places. It
-// reads those that are not kept. For a sum, which will want them again in the next
-// superstep, it keeps as many as there is room for.
+// reads those that are not kept. For a sum or a relay, which will want them again in the
+// next superstep, it keeps as many as there is room for.
 func (h *holding) with(ctx context.Context, o operation, places []place, compute func(map[matrix]*tile.Array) (*tile.Array, error)) (*tile.Array, error) {
 	missing := h.lacking(places)
 	fetched := make([]*tile.Array, len(missing))
@@ -248,7 +278,7 @@ func (h *holding) with(ctx context.Context, o operation, places []place, compute
 				tiles[p.tile] = cmp.Or(h.tiles[p].Array, passing[p])
 			}
 		}
-		if matrices[m], err = tile.Join(o.Geometry, o.Dims, m.Primes, tiles); err != nil {
+		if matrices[m], err = tile.Join(o.Geometry, o.dims(m), m.Primes, tiles); err != nil {
 			return nil, err
 		}
 	}

@@ -87,7 +87,7 @@ func TestHolding(t *testing.T) {
 	assert.True(t, store.Lacks(ctx, o.result(late.Share).Name))
 	held := h.holding(o.Run)
 	h.drop(o.Run)
-	_, _, err = held.do(ctx, late, 0)
+	_, _, err = held.do(ctx, late)
 	require.ErrorIs(t, err, errEnded)
 	assert.Zero(t, memory.taken())
 }
@@ -183,12 +183,15 @@ func FuzzTask(f *testing.F) {
 	}, share{1, 2}, true})
 	require.NoError(f, err)
 	f.Add(seed)
+	seed, err = json.Marshal(task{threeGroups(), share{1, 2}, true})
+	require.NoError(f, err)
+	f.Add(seed)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var k task
 		if json.Unmarshal(data, &k) != nil || k.validate() != nil {
 			return
 		}
-		for _, b := range []arrayBlob{k.vector(), k.result(k.Share), k.tile(k.Matrices[0], 0)} {
+		for _, b := range []arrayBlob{k.vector(), k.result(k.Share), k.tile(k.Matrices[0], 0), k.tile(k.Matrices[len(k.Matrices)-1], 0)} {
 			assert.Positive(t, b.length())
 			assert.Regexp(t, `^[a-z0-9-]+$`, b.String())
 		}

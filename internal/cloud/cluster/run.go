@@ -1,9 +1,11 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"io"
 	"slices"
 	"sync"
@@ -34,6 +36,7 @@ const (
 type run struct {
 	*Coordinator
 	id       string
+	order    maphash.Seed
 	graph    *encrypted.Graph
 	machine  *tile.Machine
 	deleting sync.WaitGroup
@@ -50,7 +53,7 @@ type run struct {
 
 // Hire is the [engine.Hire] of the runs that use the cluster.
 func (c *Coordinator) Hire(g *encrypted.Graph, m *tile.Machine) engine.Crew {
-	r := &run{Coordinator: c, id: newID(), graph: g, machine: m, uploaded: map[matrix]bool{}, failed: map[string]time.Time{}}
+	r := &run{Coordinator: c, id: newID(), order: maphash.MakeSeed(), graph: g, machine: m, uploaded: map[matrix]bool{}, failed: map[string]time.Time{}}
 	return engine.Crew{Execute: r.execute, Advance: r.advance, Dismiss: r.end}
 }
 
@@ -71,18 +74,22 @@ func (r *run) execute(ctx context.Context, in plan.Instr, operands [3]*tile.Arra
 	r.turn.Lock()
 	defer r.turn.Unlock()
 	sum, err := r.operate(ctx, r.describe(in, operands[1], needs), operands[1], nil)
-	return sum, r.blame(ctx, err)
+	if err != nil || in.Op != plan.Relay {
+		return sum, r.blame(ctx, err)
+	}
+	defer sum.Release()
+	return r.machine.FinishRelay(ctx, sum, in.Way)
 }
 
 // advance gives each worker one more block row of a ProductSums.
 func (r *run) advance(ctx context.Context, in plan.Instr, needs shape.Needs, done int) (*tile.Array, int, error) {
 	r.turn.Lock()
 	defer r.turn.Unlock()
-	workers, err := r.crew(ctx)
+	o := r.describe(in, nil, needs)
+	workers, err := r.crew(ctx, o)
 	if err != nil {
 		return nil, 0, r.blame(ctx, err)
 	}
-	o := r.describe(in, nil, needs)
 	rows := o.Geometry.Blocks(o.Dims.Rows)
 	parts := share{0, 1}.split(rows)[done:min(rows, done+len(workers))]
 	sum, err := r.operate(ctx, o, nil, parts)
@@ -102,9 +109,13 @@ func (r *run) blame(ctx context.Context, err error) error {
 	return fmt.Errorf("%w: %w", engine.ErrCrew, err)
 }
 
-// crew returns the workers but those that have lately failed this run, unless all have.
-func (r *run) crew(ctx context.Context) ([]string, error) {
-	workers, err := r.awaitWorkers(ctx, time.Now().Add(patience))
+// crew returns an operation's workers but those that have lately failed this run, unless
+// all have. Each run has an order of its own, so those with work for few do not all use the same.
+func (r *run) crew(ctx context.Context, o operation) ([]string, error) {
+	workers, err := r.awaitWorkers(ctx, o)
+	workers = slices.SortedFunc(slices.Values(workers), func(a, b string) int {
+		return cmp.Compare(maphash.String(r.order, a), maphash.String(r.order, b))
+	})
 	if sound := slices.DeleteFunc(slices.Clone(workers), func(w string) bool { return time.Since(r.failed[w]) < rest }); len(sound) > 0 {
 		return sound, nil
 	}
@@ -116,14 +127,20 @@ func (r *run) describe(in plan.Instr, x *tile.Array, needs shape.Needs) operatio
 	r.operations++
 	o := operation{
 		Run: r.id, Number: r.operations, Geometry: r.graph.Geometry, Products: r.graph.Keys.Products(), Joint: r.graph.Keys.Joint(),
-		Dims: r.graph.Dims(), Primes: in.Primes, Exact: r.graph.Keys.Joint(),
+		Dims: r.graph.Dims(), Primes: in.Primes, Exact: r.graph.Keys.Joint(), Weighted: x != nil, Seeded: x != nil && x.Seeded(),
 	}
-	planes := in.In
-	if in.Op == plan.ProductSums {
-		o.Method, o.MaskScale, o.Symmetric = productSums, in.Scale, in.Symmetric
-	} else {
-		o.Method, planes = map[plan.Opcode]method{plan.ColSums: colSums, plan.RowSums: rowSums}[in.Op], in.In[:1]
-		o.Weighted, o.Seeded = x != nil, x != nil && x.Seeded()
+	planes := in.In[:1]
+	switch in.Op {
+	case plan.ColSums:
+		o.Method = colSums
+	case plan.RowSums:
+		o.Method = rowSums
+	case plan.Relay:
+		stages := in.Stages(r.graph.Planes)
+		o.Method, o.Route = relay, route{in.Way, shape.Plane(planes[0]).Copies(), stages.Forward, stages.Backward}
+		o.Matrices = []matrix{{int(shape.TailEnd), in.Primes}, {int(shape.HeadEnd), in.Primes}}
+	default:
+		o.Method, o.MaskScale, o.Symmetric, planes = productSums, in.Scale, in.Symmetric, in.In
 	}
 	for _, p := range planes {
 		o.Matrices = append(o.Matrices, matrix{int(p), needs.Primes[p]})
@@ -133,7 +150,7 @@ func (r *run) describe(in plan.Instr, x *tile.Array, needs shape.Needs) operatio
 
 // operate returns the sum of some parts of an operation, or without any the whole.
 func (r *run) operate(ctx context.Context, o operation, x *tile.Array, parts []share) (*tile.Array, error) {
-	if err := r.begin(ctx); err != nil {
+	if err := r.begin(ctx, o); err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithCancel(ctx)
@@ -159,11 +176,11 @@ func (r *run) operate(ctx context.Context, o operation, x *tile.Array, parts []s
 }
 
 // begin puts the run in custody before it has any blob, and stores its keys.
-func (r *run) begin(ctx context.Context) error {
+func (r *run) begin(ctx context.Context, o operation) error {
 	if r.held != nil {
 		return nil
 	}
-	workers, err := r.awaitWorkers(ctx, time.Now().Add(patience))
+	workers, err := r.awaitWorkers(ctx, o)
 	if err != nil {
 		return err
 	}
@@ -180,7 +197,7 @@ func (r *run) upload(ctx context.Context, o operation, m matrix) error {
 	if r.uploaded[m] {
 		return nil
 	}
-	err := each(ctx, o.Geometry.Tiles(o.Dims), func(ctx context.Context, t int) error {
+	err := each(ctx, o.Geometry.Tiles(o.dims(m)), func(ctx context.Context, t int) error {
 		b := o.tile(m, t)
 		return r.node.store.Put(ctx, b.Name, b.length(), func(w io.Writer) error {
 			return r.graph.Planes[m.Plane].EncodeTile(w, t, m.Primes)
@@ -196,7 +213,7 @@ func (r *run) dispatch(ctx context.Context, o operation, parts []share) ([]share
 	const attempts = 3
 	cause := "the workers keep dying: see their logs, and lower their --memory if the system kills them"
 	for attempt := range attempts {
-		workers, err := r.crew(ctx)
+		workers, err := r.crew(ctx, o)
 		if err != nil {
 			return nil, err
 		}

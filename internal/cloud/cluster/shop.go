@@ -3,7 +3,6 @@ package cluster
 import (
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"sync"
 	"sync/atomic"
@@ -11,7 +10,6 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/arith/work"
 	"github.com/cryptgraph/cryptgraph/internal/cloud/blobs"
-	"github.com/cryptgraph/cryptgraph/internal/system/host"
 )
 
 var errMemory = errors.New("raise the worker's --memory, or use larger machines")
@@ -21,8 +19,8 @@ type shop struct {
 	blobs  *blobs.Store
 	pool   *work.Pool
 	memory budget
-	// seat is taken by the one product at work. It fills the cores, so a second
-	// would only halve its memory.
+	// seat is taken by the one product at work, dense or sparse. It fills the cores, so
+	// a second would only halve its memory.
 	seat             chan struct{}
 	computing, ticks atomic.Int64
 
@@ -67,34 +65,15 @@ func (s *shop) drop(run string) {
 
 // compute returns the result of a valid task, and how many tiles it had to read.
 func (s *shop) compute(ctx context.Context, t task) (result *tile.Array, read int, err error) {
-	h := s.holding(t.Run)
-	if t.Method != productSums {
-		return h.do(ctx, t, 0)
-	}
-	select {
-	case s.seat <- struct{}{}:
-		defer func() { <-s.seat }()
-	case <-ctx.Done():
-		return nil, 0, ctx.Err()
-	}
-	width := t.Geometry.Reach(t.Dims, t.Symmetric)
-	for width > 1 && t.divisible() && productBytes(t.operation, width) > s.memory.free() {
-		width--
-	}
-	need := productBytes(t.operation, width)
-	if need > s.memory.limit {
-		return nil, 0, fmt.Errorf("a product of matrices needs %s of memory on each worker, and this one has %s: %w",
-			host.Bytes(need), host.Bytes(s.memory.limit), errMemory)
-	}
-	s.memory.add(need)
-	defer s.memory.add(-need)
-	// Tiles can be read again, so they make room.
-	for _, other := range s.runs() {
-		if s.memory.free() < 0 {
-			other.shed()
+	if t.Method == productSums || t.Method == relay {
+		select {
+		case s.seat <- struct{}{}:
+			defer func() { <-s.seat }()
+		case <-ctx.Done():
+			return nil, 0, ctx.Err()
 		}
 	}
-	return h.do(ctx, t, width)
+	return s.holding(t.Run).do(ctx, t)
 }
 
 // productBytes returns the memory of a piece of a product: a block row of X, width

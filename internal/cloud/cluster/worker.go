@@ -42,7 +42,7 @@ func Work(ctx context.Context, config Config, limits Limits) error {
 	if limits.Workers < 0 || limits.Memory < 0 {
 		return errors.New("a limit of the worker is negative: use 0 for its default")
 	}
-	n, err := connect(ctx, config, "worker")
+	n, err := connect(ctx, config, workerRole)
 	if err != nil {
 		return err
 	}

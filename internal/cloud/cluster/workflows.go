@@ -75,12 +75,9 @@ func spread(ctx workflow.Context, o order) (outcome, error) {
 		open = o.Parts
 	}
 	for round := 0; round < maxRounds && len(open) > 0 && len(alive) > 0; round++ {
-		shares := open
-		if o.Operation.divisible() {
-			shares = nil
-			for _, s := range open {
-				shares = append(shares, s.split(max(1, len(alive)/len(open)))...)
-			}
+		var shares []share
+		for _, s := range open {
+			shares = append(shares, o.Operation.divide(s, len(alive)/len(open))...)
 		}
 		futures := make([]workflow.Future, len(shares))
 		for i, s := range shares {

@@ -12,6 +12,9 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.temporal.io/sdk/activity"
 	"go.temporal.io/sdk/testsuite"
+
+	"github.com/cryptgraph/cryptgraph/internal/arith/mesh"
+	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 )
 
 // spreadAmong runs an order in Temporal's test suite, where some workers fail every share.
@@ -49,6 +52,11 @@ func TestFailingWorkersShareGoesToTheOthers(t *testing.T) {
 	require.NoError(t, err)
 	assert.ElementsMatch(t, o.Parts, result.Shares, "a pool's legs stay whole")
 	assert.Equal(t, []string{"a"}, result.Failed)
+
+	o.Operation, o.Parts = operation{Method: relay, Geometry: tile.Geometry{Mesh: mesh.Mesh{Groups: 2}}}, nil
+	result, err = spreadAmong(t, o, "a")
+	require.NoError(t, err)
+	assert.Equal(t, []share{{1, 2}, {0, 2}}, result.Shares, "no share is less than a group")
 
 	_, err = spreadAmong(t, o, "a", "b", "c")
 	require.ErrorContains(t, err, "says: read-only file system")

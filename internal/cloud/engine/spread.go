@@ -12,7 +12,7 @@ import (
 
 // A Crew is other machines, which work for one run.
 type Crew struct {
-	// Execute runs a ColSums or RowSums that spreads, and is safe for concurrent use.
+	// Execute runs a ColSums, RowSums or Relay that spreads, and is safe for concurrent use.
 	// The needs are those of the plan so far.
 	Execute func(ctx context.Context, in plan.Instr, operands [3]*tile.Array, needs shape.Needs) (*tile.Array, error)
 	// Advance is Execute for a ProductSums. It returns the sum of one or more block

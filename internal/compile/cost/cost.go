@@ -59,7 +59,7 @@ func Of(ctx context.Context, packing shape.Packing, program *record.Run) (Sum, e
 				if working = max(working, noted+stageBytes(g, stage)); halts == 0 {
 					sum.add(packing, stage)
 				}
-				sum.coordinator.add(g, stage)
+				sum.coordinator.add(g, stage, noted)
 				planned = stage.Superstep + 1
 			}
 			held.free(seg.Free)

@@ -26,7 +26,7 @@ func (in Instr) Stages(arrays [shape.NumSlots]*tile.Array) tile.Stages {
 // matrices that are all stored, and gives a vector.
 func (in Instr) Spreads() bool {
 	switch in.Op {
-	case ColSums, RowSums:
+	case ColSums, RowSums, Relay:
 		return in.In[0].Stored()
 	case ProductSums:
 		return !slices.ContainsFunc(in.In, func(r Register) bool { return !r.Stored() })

@@ -174,6 +174,23 @@ func TestSharesAddUp(t *testing.T) {
 	}
 }
 
+func TestPartsAddUpToOneMachinesBits(t *testing.T) {
+	ctx, one := t.Context(), scheme.NewScale(1)
+	for _, r := range []*rig{tiny(), several()} {
+		for _, way := range []mesh.Way{mesh.Forward, mesh.Backward, mesh.Both} {
+			in, _ := r.g.Mesh.Places(way)
+			m, x := r.machine(2), r.encrypt(uniform(in, seeded(2)), r.scale())
+			var sum *tile.Array
+			for i := range 2 {
+				sum = must(m.Combine(ctx, x.Primes(), must(m.Share(i, 2).RelayPart(ctx, r.stages, x, way)), one, sum, one))
+			}
+			assert.True(t, bytes.Equal(encoded(must(m.Relay(ctx, r.stages, x, way))), encoded(must(m.FinishRelay(ctx, sum, way)))), "%v, way %d", r.g.Mesh, way)
+			_, err := m.FinishRelay(ctx, x, way)
+			assert.ErrorContains(t, err, "do not match")
+		}
+	}
+}
+
 func TestVectorsOfVerticesHaveTotals(t *testing.T) {
 	for _, r := range []*rig{tiny(), lone()} {
 		x, sum := uniform(r.g.Block+3, seeded(3)), 0.0
