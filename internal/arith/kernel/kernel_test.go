@@ -4,6 +4,7 @@ import (
 	"crypto/aes"
 	"encoding/binary"
 	"flag"
+	"cmp"
 	"fmt"
 	"math"
 	"math/big"
@@ -109,6 +110,9 @@ func TestTransformsMatchLattigo(t *testing.T) {
 			same(t, "INTT", got[:], want[:])
 			m.NTT(got, got)
 			same(t, "NTT in place", got[:], a[:])
+			m.NTT(want, a)
+			m.NTT(got, limbOf(m, func(i int) uint64 { return cmp.Or(a[i], m.q) }))
+			same(t, "NTT with q for 0", got[:], want[:])
 		}
 	})
 }

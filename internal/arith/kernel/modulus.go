@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"math/bits"
+	"sync"
 
 	"github.com/tuneinsight/lattigo/v5/ring"
 )
@@ -20,6 +21,7 @@ type Modulus struct {
 	// The tables for AVX-512, which are nil on a processor that cannot use them.
 	forward, inverse *transformTable
 	doubles          doubleTables
+	scalars          func() *scalarTables
 }
 
 // NewModulus prepares a prime, given as Lattigo's form of r modulo that prime.
@@ -29,7 +31,7 @@ func (r *Ring) NewModulus(sub *ring.SubRing) *Modulus {
 		panic("kernel: unsupported ring")
 	}
 	m := &Modulus{q: sub.Modulus, gap: gap, ring: r, lattigo: sub}
-	m.powers = m.newPowerTable()
+	m.powers, m.scalars = m.newPowerTable(), sync.OnceValue(m.newScalarTables)
 	if hasAVX512 {
 		m.forward = m.newTransformTable(sub.RootsForward, 1)
 		m.inverse = m.newTransformTable(sub.RootsBackward, m.Inverse(2*degree))

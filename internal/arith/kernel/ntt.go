@@ -3,7 +3,7 @@ package kernel
 import "slices"
 
 // NTT sets out to the values of the polynomial with coefficients a, in
-// Lattigo's order.
+// Lattigo's order. A coefficient may be q, as Lattigo's sampler leaves some.
 func (m *Modulus) NTT(out, a Limb) { m.LiftNTT(out, a, m, m.q) }
 
 // LiftNTT is Lift and then NTT, in one pass less.
@@ -17,13 +17,6 @@ func (m *Modulus) INTT(out, a Limb) {
 	m.ring.checkLimbs(out, a)
 	inverse(m, out, a)
 }
-
-func forwardGo(m *Modulus, out, a Limb, firstNegative, shift uint64) {
-	liftGo(out, a, firstNegative, shift)
-	m.lattigo.NTT(out, out)
-}
-
-func inverseGo(m *Modulus, out, a Limb) { m.lattigo.INTT(a, out) }
 
 // A transformTable is one direction's roots of unity. Entry h+i is for group i of
 // the stage with h groups. Entry 0 scales the result, and is folded into entry 1.

@@ -48,44 +48,47 @@ func (p *Parameters) reduced(stream *kernel.Stream, count int, bounds []uint64) 
 }
 
 // replay hands chosen words to Lattigo's uniform sampler in place of random ones.
-type replay struct{ words []uint64 }
+// It reads an eighth of a limb at a time, and overwrites only what it has read.
+type replay struct{ limbs [][]uint64 }
 
 func (r *replay) Read(out []byte) (int, error) {
 	n := len(out) / 8
-	if n > len(r.words) {
+	if len(r.limbs) == 0 || n > len(r.limbs[0]) {
 		return 0, io.ErrUnexpectedEOF
 	}
-	for i, w := range r.words[:n] {
+	for i, w := range r.limbs[0][:n] {
 		binary.BigEndian.PutUint64(out[8*i:], w)
 	}
-	r.words = r.words[n:]
+	if r.limbs[0] = r.limbs[0][n:]; len(r.limbs[0]) == 0 {
+		r.limbs = r.limbs[1:]
+	}
 	return 8 * n, nil
 }
 
 // A toolkit is what one goroutine needs of Lattigo.
 type toolkit struct {
 	uniform   *replay
-	words     []uint64 // backs uniform
 	encryptor *rlwe.Encryptor
 	decryptor *rlwe.Decryptor
 }
 
 func newToolkit(p *Parameters, key *rlwe.SecretKey, noise io.Reader) *toolkit {
-	params, uniform := p.lattigo(), new(replay)
-	encryptor := rlwe.NewEncryptor(params, key).WithPRNG(uniform)
+	uniform := new(replay)
+	encryptor := rlwe.NewEncryptor(p.encrypting(), key).WithPRNG(uniform)
 	drawNoiseFrom(encryptor, noise)
-	return &toolkit{uniform: uniform, encryptor: encryptor, decryptor: rlwe.NewDecryptor(params, key)}
+	return &toolkit{uniform: uniform, encryptor: encryptor, decryptor: rlwe.NewDecryptor(p.lattigo(), key)}
 }
 
 // supply makes the limbs of polys, in order, the next that Lattigo draws.
 func (t *toolkit) supply(polys ...Poly) {
-	t.words = t.words[:0]
+	t.uniform.limbs = nil
 	for _, p := range polys {
 		for _, limb := range &p.limbs {
-			t.words = append(t.words, limb...)
+			if limb != nil {
+				t.uniform.limbs = append(t.uniform.limbs, limb)
+			}
 		}
 	}
-	t.uniform.words = t.words
 }
 
 // element presents polys to Lattigo without copying them.

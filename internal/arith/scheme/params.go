@@ -35,8 +35,9 @@ type Parameters struct {
 	noise   Noise
 
 	// These are built on first use, so that commands without encryption start at once.
-	tables  func() *ringTables
-	encoder func() encoder
+	tables     func() *ringTables
+	encrypting func() ckks.Parameters
+	encoder    func() encoder
 
 	limbs       sync.Pool // of *uint64, a limb's first word
 	lattigoKeys sync.Pool // of *rlwe.EvaluationKey: room for Lattigo to write a whole key in
@@ -45,6 +46,7 @@ type Parameters struct {
 func newParameters(set Set, logN int, primes []uint64, noise Noise, newEncoder func(*Parameters) encoder) *Parameters {
 	p := &Parameters{set: set, logN: logN, primes: primes, special: len(primes) - 1, noise: noise}
 	p.tables = sync.OnceValue(p.newTables)
+	p.encrypting = sync.OnceValue(p.newEncrypting)
 	p.encoder = sync.OnceValue(func() encoder { return newEncoder(p) })
 	p.lattigoKeys.New = func() any { return rlwe.NewEvaluationKey(p.lattigo()) }
 	return p
@@ -78,7 +80,7 @@ type ringTables struct {
 	inverses [MostPrimes + 1][MostPrimes + 1]uint64 // [i][j] is 1/primes[i] modulo primes[j]
 }
 
-func (p *Parameters) newTables() *ringTables {
+func (p *Parameters) newLattigo() ckks.Parameters {
 	lattigo, err := ckks.NewParametersFromLiteral(ckks.ParametersLiteral{
 		LogN:     p.logN,
 		Q:        p.primes[:p.special],
@@ -88,9 +90,13 @@ func (p *Parameters) newTables() *ringTables {
 	if err != nil {
 		panic(err) // the parameters are constants
 	}
-	t := &ringTables{lattigo: lattigo, ring: kernel.NewRing(p.Slots())}
+	return lattigo
+}
+
+func (p *Parameters) newTables() *ringTables {
+	t := &ringTables{lattigo: p.newLattigo(), ring: kernel.NewRing(p.Slots())}
 	for j := range p.primes {
-		t.moduli = append(t.moduli, t.ring.NewModulus(subRing(lattigo, j)))
+		t.moduli = append(t.moduli, t.ring.NewModulus(subRing(t.lattigo, j)))
 		for i, q := range p.primes {
 			t.inverses[i][j] = t.moduli[j].Inverse(q)
 		}
