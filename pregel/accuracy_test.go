@@ -165,6 +165,12 @@ func timesWhole(ctx *vertex.Context, v *vertex.Vertex, _ vertex.Messages) {
 	}
 }
 
+func lessItself(ctx *vertex.Context, v *vertex.Vertex, _ vertex.Messages) {
+	if v.Outsource("x", outsource.Reciprocal, v.In().Count()); ctx.Superstep() == 1 {
+		end(v, v.Get("x").Sub(v.Get("x")))
+	}
+}
+
 func netFlow(_ *vertex.Context, v *vertex.Vertex, _ vertex.Messages) {
 	end(v, v.InWeights().Sum().Sub(v.OutWeights().Sum()))
 }
@@ -223,6 +229,7 @@ func TestHardCasesThatMustRun(t *testing.T) {
 		"an epidemic among 300":            {awkward.Random(undirected, 300, 0.01, 1), epidemic(0.1, 30)},
 		"betweenness":                      {awkward.Random(undirected, 62, 0.04, 1), brandes(8, 1000)},
 		"a net flow of 0":                  {weighted(awkward.Regular(directed, 9, 8), 0.3, 0.3), compute(netFlow)},
+		"a value less itself":              {awkward.Grid(undirected, 3), compute(lessItself)},
 		"terms that cancel":                {awkward.Grid(undirected, 6), heat(0.1, 100)},
 	} {
 		for way, run := range storages(c.g) {

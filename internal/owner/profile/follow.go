@@ -129,6 +129,8 @@ func (w *follower) entrywise(s accuracy.Step) (*form, int, error) {
 		return nil, 0, nil
 	case !slices.Contains([]int{0, size}, min(w.sizes[s.A], w.sizes[s.B])):
 		return nil, 0, accuracy.ErrMalformed
+	case s.Kind == accuracy.Add && (w.history.Opposite(s.A, s.B) || w.history.Opposite(s.B, s.A)):
+		return &form{base: zeros, own: zeros, noise: a.noise.plus(b.noise)}, size, nil
 	case s.Kind == accuracy.Add:
 		return add(a, b), size, nil
 	default:

@@ -130,6 +130,22 @@ func (s Step) apply(a, b Tracked, same bool, r rules) Tracked {
 // ciphertext itself. It is part of the plan, and so holds nothing secret.
 type History []Step
 
+// Opposite reports whether step b of a well-formed history is step a times −1.
+// All their errors then cancel, even those of which only a size is known.
+func (h History) Opposite(a, b int) bool {
+	bare := func(i int) int {
+		for h[i].Kind == Within {
+			i = h[i].A
+		}
+		return i
+	}
+	negates := func(x, by int) bool {
+		return bare(x) == bare(a) && h[by].Kind == Public && h[by].Known.Lo == -1 && h[by].Known.Hi == -1
+	}
+	s := h[bare(b)]
+	return s.Kind == Mul && (negates(s.A, s.B) || negates(s.B, s.A))
+}
+
 // ErrMalformed reports a history that no planner wrote.
 var ErrMalformed = errors.New("the history of a value is malformed")
 
