@@ -32,6 +32,8 @@ var precise = flag.Bool("precise", false, "run all the random cases on the wide 
 
 var allSparse = flag.Bool("sparse", false, "run all the random and hard cases on sparse graphs too")
 
+var allLinked = flag.Bool("link", false, "run all the random cases with the batches as they cross a link too")
+
 var survey = flag.Bool("survey", false, "count wrong results and go on, to compare the shares of two builds")
 
 // A refusal names a line, and is for a reason that the author can mend.
@@ -57,6 +59,7 @@ type runner struct {
 
 var (
 	standard   = runner{encrypted, nil}
+	abridged   = runner{overALink, nil}
 	wide       = runner{precisely, []pregel.Option{pregel.Precise()}}
 	sparse     = runner{sparsely(), []pregel.Option{pregel.Sparse()}}
 	sparseWide = runner{sparsely(enc.Precise()), []pregel.Option{pregel.Sparse(), pregel.Precise()}}
@@ -76,7 +79,7 @@ func inEachWay(t *testing.T, refused float64, property func(*rapid.T, runner, ta
 		run  runner
 		all  bool
 		few  int
-	}{{"standard", standard, true, 0}, {"wide", wide, *precise, 15}, {"sparse", sparse, *allSparse, 15}, {"both", sparseWide, *precise && *allSparse, 4}} {
+	}{{"standard", standard, true, 0}, {"link", abridged, *allLinked, 15}, {"wide", wide, *precise, 15}, {"sparse", sparse, *allSparse, 15}, {"both", sparseWide, *precise && *allSparse, 4}} {
 		t.Run(way.name, func(t *testing.T) {
 			count, cases := tally{}, 0
 			rapid.Check(t, func(t *rapid.T) {

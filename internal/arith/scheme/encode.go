@@ -96,10 +96,20 @@ func spaceOut(limb kernel.Limb, n int) {
 
 // decode undoes Encode and overwrites p. Each value is the mean of its copies.
 func decode(values []float64, p Poly, scale Scale) error {
+	p.toDigits()
+	return decodeDigits(values, p, scale)
+}
+
+// toDigits replaces p by its coefficients, in mixed radix.
+func (p Poly) toDigits() {
 	for i, limb := range p.Limbs() {
 		p.params.Modulus(i).INTT(limb, limb)
 	}
 	toMixedRadix(p)
+}
+
+// decodeDigits is decode after toDigits, and leaves p as it is.
+func decodeDigits(values []float64, p Poly, scale Scale) error {
 	if nearlyFull(p, len(values)) {
 		for j := range values {
 			values[j] = math.Inf(1)

@@ -149,12 +149,18 @@ func (s *Secret) Decrypt(values []float64, c Ciphertext, scale Scale) error {
 	if !finite(scale.Float()) || scale.Float() == 0 {
 		return ErrNotFinite
 	}
+	plain := s.phase(c)
+	defer plain.Release()
+	return decode(values, plain, scale)
+}
+
+// phase returns C0 + C1·s.
+func (s *Secret) phase(c Ciphertext) Poly {
 	tools := &s.in(c.C0.params).tools
 	t := tools.Get().(*toolkit)
 	defer tools.Put(t)
 	plain := c.C0.params.NewPoly(c.Primes())
-	defer plain.Release()
 	view := element(plain)
 	t.decryptor.Decrypt(&rlwe.Ciphertext{Element: element(c.C0, c.C1)}, &rlwe.Plaintext{Element: view, Value: view.Value[0]})
-	return decode(values, plain, scale)
+	return plain
 }

@@ -37,7 +37,7 @@ func (v *visit) execute(ctx context.Context, job *pb.Job) (*encrypted.Result, er
 	if !bytes.Equal(file.Head.GraphID[:], job.GetGraphId()) {
 		return nil, errReplaced(job.GetGraph())
 	}
-	if v.coarse && file.Head.Sparse() {
+	if v.call.Revision == pb.Revision_COARSE && file.Head.Sparse() {
 		return nil, refuse(connect.CodeFailedPrecondition, "the graph %q is sparse, which this client does not know: upgrade it", job.GetGraph())
 	}
 

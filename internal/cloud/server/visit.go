@@ -66,7 +66,7 @@ func (s service) Run(ctx context.Context, stream *connect.BidiStream[pb.OwnerMes
 	defer func() { s.runs.detach(r, how) }()
 
 	v := &visit{Server: s.Server, caller: c, account: c.account, run: r, stream: stream, stop: h.stop, log: c.log.With().Str("run", r.Run.GetId()).Logger()}
-	v.coarse = first.GetStart().GetRevision() == pb.Revision_COARSE
+	v.call.Revision = min(max(first.GetStart().GetRevision(), pb.Revision_COARSE), wire.Latest)
 	switch err := v.work(ctx); {
 	case err == nil:
 		how = done
@@ -124,7 +124,7 @@ type visit struct {
 	stream  *connect.BidiStream[pb.OwnerMessage, pb.CloudMessage]
 	stop    context.CancelCauseFunc
 	log     zerolog.Logger
-	coarse  bool // the client is of the first release
+	call    wire.Call
 }
 
 // work returns nil once the owner has the result.
@@ -136,8 +136,7 @@ func (v *visit) work(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	result.Coarse = v.coarse
-	m, payload := wire.Result(result)
+	m, payload := v.call.Result(result)
 	if err := v.send(&pb.CloudMessage{Kind: &pb.CloudMessage_Result{Result: m}}, payload); err != nil {
 		return err
 	}
@@ -149,8 +148,7 @@ func (v *visit) work(ctx context.Context) error {
 
 // ask is the [engine.Owner] of the run.
 func (v *visit) ask(_ context.Context, batch *barrier.Batch) (*barrier.Reply, error) {
-	batch.Coarse = v.coarse
-	m, payload := wire.Batch(batch)
+	m, payload := v.call.Batch(batch)
 	if err := v.send(&pb.CloudMessage{Kind: &pb.CloudMessage_Batch{Batch: m}}, payload); err != nil {
 		return nil, err
 	}
@@ -162,7 +160,7 @@ func (v *visit) ask(_ context.Context, batch *barrier.Batch) (*barrier.Reply, er
 		m, err := v.receive()
 		return m.GetData(), err
 	})
-	return wire.ReadReply(answer.GetReply(), data, batch)
+	return v.call.ReadReply(answer.GetReply(), data, batch)
 }
 
 func (v *visit) report(s engine.Step) {

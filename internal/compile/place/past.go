@@ -31,7 +31,7 @@ type past struct {
 func noted(id int, r interval.Range) *past {
 	best := accuracy.Estimate{Lo: r.Clamp(-1), Hi: r.Clamp(1)}
 	best.Norm = best.Max()
-	return &past{step: accuracy.Step{Kind: accuracy.Noted, A: id}, size: 1, best: best}
+	return &past{step: accuracy.Step{Kind: accuracy.Noted, A: id, Known: accuracy.Estimate{Lo: r.Lo, Hi: r.Hi}}, size: 1, best: best}
 }
 
 func known(e accuracy.Estimate) *past {

@@ -41,6 +41,9 @@ func (r Read) traffic(p shape.Packing) Traffic {
 	case r.Plain != nil, r.IsFormula():
 		return Traffic{}
 	case !p.Pooled():
+		if how, shorter := r.Abridgement(p, r.Seeded); shorter {
+			return Traffic{BytesToOwner: p.Geometry.AbridgedBytes(r.Dims.Rows, how)}
+		}
 		return Traffic{BytesToOwner: p.Geometry.WireBytes(r.Stored(r.Dims), r.Primes, r.Seeded)}
 	}
 	// A member gets the half of a ciphertext that its key multiplies, and returns the masked product.

@@ -19,6 +19,7 @@ type line struct {
 	stream  *connect.BidiStreamForClientSimple[pb.OwnerMessage, pb.CloudMessage]
 	explain func(error) error
 	broken  bool
+	call    wire.Call
 }
 
 // follow plays the owner's part over one call.
@@ -47,7 +48,7 @@ func (a *attendant) follow(ctx context.Context) (*encrypted.Result, error) {
 }
 
 func (a *attendant) converse(ctx context.Context, l *line) (*encrypted.Result, error) {
-	start := &pb.Start{Run: a.run, Follower: a.name, Revision: pb.Revision_DETAILED}
+	start := &pb.Start{Run: a.run, Follower: a.name, Revision: wire.Latest}
 	if err := l.send(&pb.OwnerMessage{Kind: &pb.OwnerMessage_Start{Start: start}}, nil); err != nil {
 		return nil, err
 	}
@@ -74,7 +75,7 @@ func (a *attendant) converse(ctx context.Context, l *line) (*encrypted.Result, e
 				return nil, err
 			}
 		case *pb.CloudMessage_Result:
-			result, err := wire.ReadResult(kind.Result, l.data(), a.graph, a.Memory)
+			result, err := l.call.ReadResult(kind.Result, l.data(), a.graph, a.Memory)
 			if err == nil && result.Coarse {
 				result.Ledger = a.ledger
 			}
@@ -86,7 +87,7 @@ func (a *attendant) converse(ctx context.Context, l *line) (*encrypted.Result, e
 }
 
 func (a *attendant) answer(ctx context.Context, l *line, m *pb.Batch) error {
-	batch, err := wire.ReadBatch(m, l.data(), a.graph, a.Memory)
+	batch, err := l.call.ReadBatch(m, l.data(), a.graph, a.Memory)
 	if err != nil {
 		return err
 	}
@@ -98,11 +99,9 @@ func (a *attendant) answer(ctx context.Context, l *line, m *pb.Batch) error {
 		return err
 	}
 	a.ledger = reply.Ledger
-	answer, payload := wire.Reply(reply)
-	defer func() {
-		_, operands := wire.Batch(batch)
-		append(operands, payload...).Release()
-	}()
+	answer, payload := l.call.Reply(reply)
+	defer payload.Release()
+	wire.Release(batch)
 	return l.send(&pb.OwnerMessage{Kind: &pb.OwnerMessage_Reply{Reply: answer}}, payload)
 }
 

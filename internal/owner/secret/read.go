@@ -37,7 +37,7 @@ func (s *Session) Read(ctx context.Context, run *profile.Context, o barrier.Oper
 			return nil, err
 		}
 		return run.Evaluate(o, notes, purpose, found)
-	case s.Sparse() || o.Array == nil || o.Array.Dims() != o.Stored(o.Dims):
+	case s.Sparse() || o.Abridged == nil && (o.Array == nil || o.Array.Dims() != o.Stored(o.Dims)):
 		return nil, errMalformed
 	}
 	d := profile.Decryption{Operand: o, Purpose: purpose, Modulus: 1 / math.Abs(o.Scale.Float())}
@@ -97,6 +97,9 @@ func plain(o barrier.Operand) (*profile.Numbers, error) {
 }
 
 func (s *Session) decrypt(ctx context.Context, o barrier.Operand) ([]float64, error) {
+	if o.Abridged != nil {
+		return s.DecryptAbridged(ctx, o.Abridged, o.Scale)
+	}
 	if o.Dims.Cols == 0 {
 		return s.DecryptVector(ctx, o.Array, o.Layout, o.Primes, o.Scale)
 	}

@@ -10,7 +10,7 @@ type Kind uint8
 
 // The kinds of step. A and B are earlier steps.
 const (
-	Noted  Kind = iota // the owner's note number A
+	Noted  Kind = iota // the owner's note number A, on values in the range of Known
 	Public             // the public values that Known describes
 	Add                // A + B
 	Mul                // A · B, entry by entry

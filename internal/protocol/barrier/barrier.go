@@ -84,6 +84,8 @@ type Operand struct {
 	History accuracy.History
 	Notes   []Note // History counts them from 0
 	Array   *tile.Array
+	// Abridged stands in for Array in a vector that has come over a link.
+	Abridged *tile.Abridged
 
 	// Opening is set in a pool, in place of History and Notes. It does not travel,
 	// since each member plans the run itself.

@@ -82,6 +82,7 @@ type Revision int32
 const (
 	Revision_COARSE   Revision = 0 // the first release
 	Revision_DETAILED Revision = 1 // notes have details, and runs a ledger
+	Revision_ABRIDGED Revision = 2 // on a dense graph, vectors go to the owner abridged, and recent details are only named
 )
 
 // Enum value maps for Revision.
@@ -89,10 +90,12 @@ var (
 	Revision_name = map[int32]string{
 		0: "COARSE",
 		1: "DETAILED",
+		2: "ABRIDGED",
 	}
 	Revision_value = map[string]int32{
 		"COARSE":   0,
 		"DETAILED": 1,
+		"ABRIDGED": 2,
 	}
 )
 
@@ -2843,9 +2846,14 @@ type Operand struct {
 	Notes       [][]byte               `protobuf:"bytes,7,rep,name=notes,proto3" json:"notes,omitempty"`
 	DetailBytes []int32                `protobuf:"varint,8,rep,packed,name=detail_bytes,json=detailBytes,proto3" json:"detail_bytes,omitempty"` // for each note, or for none
 	// The rest is for a sparse graph, where a form without primes has no ciphertext.
-	PlainPart     *Part   `protobuf:"bytes,9,opt,name=plain_part,json=plainPart,proto3" json:"plain_part,omitempty"` // in place of plain
-	Details       []*Part `protobuf:"bytes,10,rep,name=details,proto3" json:"details,omitempty"`                     // for each note, in place of detail_bytes
-	Earlier       []int32 `protobuf:"varint,11,rep,packed,name=earlier,proto3" json:"earlier,omitempty"`             // for each note
+	PlainPart *Part   `protobuf:"bytes,9,opt,name=plain_part,json=plainPart,proto3" json:"plain_part,omitempty"` // in place of plain
+	Details   []*Part `protobuf:"bytes,10,rep,name=details,proto3" json:"details,omitempty"`                     // for each note, in place of detail_bytes
+	Earlier   []int32 `protobuf:"varint,11,rep,packed,name=earlier,proto3" json:"earlier,omitempty"`             // for each note
+	// The rest is for a dense graph, from the revision ABRIDGED on.
+	Abridgement *Abridgement `protobuf:"bytes,12,opt,name=abridgement,proto3" json:"abridgement,omitempty"` // of the ciphertexts, unless they travel whole
+	// For each note, or for none: 0 if its detail travels, or else its place, from 1, among
+	// the 16 that last travelled either way or were named in this call, the latest first.
+	Recent        []int32 `protobuf:"varint,13,rep,packed,name=recent,proto3" json:"recent,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2957,6 +2965,73 @@ func (x *Operand) GetEarlier() []int32 {
 	return nil
 }
 
+func (x *Operand) GetAbridgement() *Abridgement {
+	if x != nil {
+		return x.Abridgement
+	}
+	return nil
+}
+
+func (x *Operand) GetRecent() []int32 {
+	if x != nil {
+		return x.Recent
+	}
+	return nil
+}
+
+// An Abridgement mirrors that of internal/arith/tile.
+type Abridgement struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Together      int32                  `protobuf:"varint,1,opt,name=together,proto3" json:"together,omitempty"`
+	Dropped       int32                  `protobuf:"varint,2,opt,name=dropped,proto3" json:"dropped,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Abridgement) Reset() {
+	*x = Abridgement{}
+	mi := &file_remote_proto_msgTypes[41]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Abridgement) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Abridgement) ProtoMessage() {}
+
+func (x *Abridgement) ProtoReflect() protoreflect.Message {
+	mi := &file_remote_proto_msgTypes[41]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Abridgement.ProtoReflect.Descriptor instead.
+func (*Abridgement) Descriptor() ([]byte, []int) {
+	return file_remote_proto_rawDescGZIP(), []int{41}
+}
+
+func (x *Abridgement) GetTogether() int32 {
+	if x != nil {
+		return x.Together
+	}
+	return 0
+}
+
+func (x *Abridgement) GetDropped() int32 {
+	if x != nil {
+		return x.Dropped
+	}
+	return 0
+}
+
 // A Part is a vector or a detail in the data. One that a message uses again travels once.
 type Part struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -2968,7 +3043,7 @@ type Part struct {
 
 func (x *Part) Reset() {
 	*x = Part{}
-	mi := &file_remote_proto_msgTypes[41]
+	mi := &file_remote_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2980,7 +3055,7 @@ func (x *Part) String() string {
 func (*Part) ProtoMessage() {}
 
 func (x *Part) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[41]
+	mi := &file_remote_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2993,7 +3068,7 @@ func (x *Part) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Part.ProtoReflect.Descriptor instead.
 func (*Part) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{41}
+	return file_remote_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *Part) GetLength() int32 {
@@ -3020,7 +3095,7 @@ type Dims struct {
 
 func (x *Dims) Reset() {
 	*x = Dims{}
-	mi := &file_remote_proto_msgTypes[42]
+	mi := &file_remote_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3032,7 +3107,7 @@ func (x *Dims) String() string {
 func (*Dims) ProtoMessage() {}
 
 func (x *Dims) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[42]
+	mi := &file_remote_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3045,7 +3120,7 @@ func (x *Dims) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Dims.ProtoReflect.Descriptor instead.
 func (*Dims) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{42}
+	return file_remote_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Dims) GetRows() int32 {
@@ -3075,7 +3150,7 @@ type Form struct {
 
 func (x *Form) Reset() {
 	*x = Form{}
-	mi := &file_remote_proto_msgTypes[43]
+	mi := &file_remote_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3087,7 +3162,7 @@ func (x *Form) String() string {
 func (*Form) ProtoMessage() {}
 
 func (x *Form) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[43]
+	mi := &file_remote_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3100,7 +3175,7 @@ func (x *Form) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Form.ProtoReflect.Descriptor instead.
 func (*Form) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{43}
+	return file_remote_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Form) GetByCol() bool {
@@ -3150,7 +3225,7 @@ type Range struct {
 
 func (x *Range) Reset() {
 	*x = Range{}
-	mi := &file_remote_proto_msgTypes[44]
+	mi := &file_remote_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3162,7 +3237,7 @@ func (x *Range) String() string {
 func (*Range) ProtoMessage() {}
 
 func (x *Range) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[44]
+	mi := &file_remote_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3175,7 +3250,7 @@ func (x *Range) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Range.ProtoReflect.Descriptor instead.
 func (*Range) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{44}
+	return file_remote_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *Range) GetLo() float64 {
@@ -3219,7 +3294,7 @@ type Claim struct {
 
 func (x *Claim) Reset() {
 	*x = Claim{}
-	mi := &file_remote_proto_msgTypes[45]
+	mi := &file_remote_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3231,7 +3306,7 @@ func (x *Claim) String() string {
 func (*Claim) ProtoMessage() {}
 
 func (x *Claim) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[45]
+	mi := &file_remote_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3244,7 +3319,7 @@ func (x *Claim) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Claim.ProtoReflect.Descriptor instead.
 func (*Claim) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{45}
+	return file_remote_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *Claim) GetRange() *Range {
@@ -3301,7 +3376,7 @@ type Operation struct {
 
 func (x *Operation) Reset() {
 	*x = Operation{}
-	mi := &file_remote_proto_msgTypes[46]
+	mi := &file_remote_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3313,7 +3388,7 @@ func (x *Operation) String() string {
 func (*Operation) ProtoMessage() {}
 
 func (x *Operation) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[46]
+	mi := &file_remote_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3326,7 +3401,7 @@ func (x *Operation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Operation.ProtoReflect.Descriptor instead.
 func (*Operation) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{46}
+	return file_remote_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *Operation) GetKind() uint32 {
@@ -3421,7 +3496,7 @@ type Estimate struct {
 
 func (x *Estimate) Reset() {
 	*x = Estimate{}
-	mi := &file_remote_proto_msgTypes[47]
+	mi := &file_remote_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3433,7 +3508,7 @@ func (x *Estimate) String() string {
 func (*Estimate) ProtoMessage() {}
 
 func (x *Estimate) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[47]
+	mi := &file_remote_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3446,7 +3521,7 @@ func (x *Estimate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Estimate.ProtoReflect.Descriptor instead.
 func (*Estimate) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{47}
+	return file_remote_proto_rawDescGZIP(), []int{48}
 }
 
 func (x *Estimate) GetLo() float64 {
@@ -3508,7 +3583,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_remote_proto_msgTypes[48]
+	mi := &file_remote_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3520,7 +3595,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[48]
+	mi := &file_remote_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3533,7 +3608,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{48}
+	return file_remote_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *Reply) GetAnswers() []*Answer {
@@ -3561,7 +3636,7 @@ type Answer struct {
 
 func (x *Answer) Reset() {
 	*x = Answer{}
-	mi := &file_remote_proto_msgTypes[49]
+	mi := &file_remote_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3573,7 +3648,7 @@ func (x *Answer) String() string {
 func (*Answer) ProtoMessage() {}
 
 func (x *Answer) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[49]
+	mi := &file_remote_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3586,7 +3661,7 @@ func (x *Answer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answer.ProtoReflect.Descriptor instead.
 func (*Answer) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{49}
+	return file_remote_proto_rawDescGZIP(), []int{50}
 }
 
 func (x *Answer) GetNote() []byte {
@@ -3625,7 +3700,7 @@ type Result struct {
 
 func (x *Result) Reset() {
 	*x = Result{}
-	mi := &file_remote_proto_msgTypes[50]
+	mi := &file_remote_proto_msgTypes[51]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3637,7 +3712,7 @@ func (x *Result) String() string {
 func (*Result) ProtoMessage() {}
 
 func (x *Result) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[50]
+	mi := &file_remote_proto_msgTypes[51]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3650,7 +3725,7 @@ func (x *Result) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Result.ProtoReflect.Descriptor instead.
 func (*Result) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{50}
+	return file_remote_proto_rawDescGZIP(), []int{51}
 }
 
 func (x *Result) GetColumns() []*Column {
@@ -3707,7 +3782,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_remote_proto_msgTypes[51]
+	mi := &file_remote_proto_msgTypes[52]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3719,7 +3794,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[51]
+	mi := &file_remote_proto_msgTypes[52]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3732,7 +3807,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{51}
+	return file_remote_proto_rawDescGZIP(), []int{52}
 }
 
 func (x *Column) GetName() string {
@@ -3773,7 +3848,7 @@ type Check struct {
 
 func (x *Check) Reset() {
 	*x = Check{}
-	mi := &file_remote_proto_msgTypes[52]
+	mi := &file_remote_proto_msgTypes[53]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3785,7 +3860,7 @@ func (x *Check) String() string {
 func (*Check) ProtoMessage() {}
 
 func (x *Check) ProtoReflect() protoreflect.Message {
-	mi := &file_remote_proto_msgTypes[52]
+	mi := &file_remote_proto_msgTypes[53]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3798,7 +3873,7 @@ func (x *Check) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Check.ProtoReflect.Descriptor instead.
 func (*Check) Descriptor() ([]byte, []int) {
-	return file_remote_proto_rawDescGZIP(), []int{52}
+	return file_remote_proto_rawDescGZIP(), []int{53}
 }
 
 func (x *Check) GetMessage() string {
@@ -4009,7 +4084,7 @@ const file_remote_proto_rawDesc = "" +
 	"\acertain\x18\t \x01(\bR\acertain\x12\x12\n" +
 	"\x04over\x18\n" +
 	" \x01(\rR\x04over\x12\x12\n" +
-	"\x04keep\x18\v \x01(\bR\x04keep\"\xc9\x03\n" +
+	"\x04keep\x18\v \x01(\bR\x04keep\"\xa6\x04\n" +
 	"\aOperand\x12.\n" +
 	"\x04dims\x18\x01 \x01(\v2\x1a.cryptgraph.remote.v1.DimsR\x04dims\x12\x14\n" +
 	"\x05plain\x18\x02 \x03(\x01R\x05plain\x12.\n" +
@@ -4023,7 +4098,12 @@ const file_remote_proto_rawDesc = "" +
 	"plain_part\x18\t \x01(\v2\x1a.cryptgraph.remote.v1.PartR\tplainPart\x124\n" +
 	"\adetails\x18\n" +
 	" \x03(\v2\x1a.cryptgraph.remote.v1.PartR\adetails\x12\x18\n" +
-	"\aearlier\x18\v \x03(\x05R\aearlier\"8\n" +
+	"\aearlier\x18\v \x03(\x05R\aearlier\x12C\n" +
+	"\vabridgement\x18\f \x01(\v2!.cryptgraph.remote.v1.AbridgementR\vabridgement\x12\x16\n" +
+	"\x06recent\x18\r \x03(\x05R\x06recent\"C\n" +
+	"\vAbridgement\x12\x1a\n" +
+	"\btogether\x18\x01 \x01(\x05R\btogether\x12\x18\n" +
+	"\adropped\x18\x02 \x01(\x05R\adropped\"8\n" +
 	"\x04Part\x12\x16\n" +
 	"\x06length\x18\x01 \x01(\x05R\x06length\x12\x18\n" +
 	"\arepeats\x18\x02 \x01(\x05R\arepeats\".\n" +
@@ -4098,11 +4178,12 @@ const file_remote_proto_rawDesc = "" +
 	"\aREVOKED\x10\x00\x12\n" +
 	"\n" +
 	"\x06GRAPHS\x10\x01\x12\v\n" +
-	"\aMETRICS\x10\x02*$\n" +
+	"\aMETRICS\x10\x02*2\n" +
 	"\bRevision\x12\n" +
 	"\n" +
 	"\x06COARSE\x10\x00\x12\f\n" +
-	"\bDETAILED\x10\x012\xb9\v\n" +
+	"\bDETAILED\x10\x01\x12\f\n" +
+	"\bABRIDGED\x10\x022\xb9\v\n" +
 	"\x05Cloud\x12L\n" +
 	"\x06Upload\x12#.cryptgraph.remote.v1.UploadRequest\x1a\x1b.cryptgraph.remote.v1.Empty(\x01\x12T\n" +
 	"\x05Store\x12\".cryptgraph.remote.v1.StoreRequest\x1a#.cryptgraph.remote.v1.StoreResponse(\x010\x01\x12G\n" +
@@ -4141,7 +4222,7 @@ func file_remote_proto_rawDescGZIP() []byte {
 }
 
 var file_remote_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_remote_proto_msgTypes = make([]protoimpl.MessageInfo, 53)
+var file_remote_proto_msgTypes = make([]protoimpl.MessageInfo, 54)
 var file_remote_proto_goTypes = []any{
 	(Scope)(0),               // 0: cryptgraph.remote.v1.Scope
 	(Revision)(0),            // 1: cryptgraph.remote.v1.Revision
@@ -4187,18 +4268,19 @@ var file_remote_proto_goTypes = []any{
 	(*Batch)(nil),            // 41: cryptgraph.remote.v1.Batch
 	(*Request)(nil),          // 42: cryptgraph.remote.v1.Request
 	(*Operand)(nil),          // 43: cryptgraph.remote.v1.Operand
-	(*Part)(nil),             // 44: cryptgraph.remote.v1.Part
-	(*Dims)(nil),             // 45: cryptgraph.remote.v1.Dims
-	(*Form)(nil),             // 46: cryptgraph.remote.v1.Form
-	(*Range)(nil),            // 47: cryptgraph.remote.v1.Range
-	(*Claim)(nil),            // 48: cryptgraph.remote.v1.Claim
-	(*Operation)(nil),        // 49: cryptgraph.remote.v1.Operation
-	(*Estimate)(nil),         // 50: cryptgraph.remote.v1.Estimate
-	(*Reply)(nil),            // 51: cryptgraph.remote.v1.Reply
-	(*Answer)(nil),           // 52: cryptgraph.remote.v1.Answer
-	(*Result)(nil),           // 53: cryptgraph.remote.v1.Result
-	(*Column)(nil),           // 54: cryptgraph.remote.v1.Column
-	(*Check)(nil),            // 55: cryptgraph.remote.v1.Check
+	(*Abridgement)(nil),      // 44: cryptgraph.remote.v1.Abridgement
+	(*Part)(nil),             // 45: cryptgraph.remote.v1.Part
+	(*Dims)(nil),             // 46: cryptgraph.remote.v1.Dims
+	(*Form)(nil),             // 47: cryptgraph.remote.v1.Form
+	(*Range)(nil),            // 48: cryptgraph.remote.v1.Range
+	(*Claim)(nil),            // 49: cryptgraph.remote.v1.Claim
+	(*Operation)(nil),        // 50: cryptgraph.remote.v1.Operation
+	(*Estimate)(nil),         // 51: cryptgraph.remote.v1.Estimate
+	(*Reply)(nil),            // 52: cryptgraph.remote.v1.Reply
+	(*Answer)(nil),           // 53: cryptgraph.remote.v1.Answer
+	(*Result)(nil),           // 54: cryptgraph.remote.v1.Result
+	(*Column)(nil),           // 55: cryptgraph.remote.v1.Column
+	(*Check)(nil),            // 56: cryptgraph.remote.v1.Check
 }
 var file_remote_proto_depIdxs = []int32{
 	7,  // 0: cryptgraph.remote.v1.StoreRequest.offer:type_name -> cryptgraph.remote.v1.Offer
@@ -4223,81 +4305,82 @@ var file_remote_proto_depIdxs = []int32{
 	32, // 19: cryptgraph.remote.v1.Reading.quit:type_name -> cryptgraph.remote.v1.Quit
 	36, // 20: cryptgraph.remote.v1.Reading.parcel:type_name -> cryptgraph.remote.v1.Parcel
 	38, // 21: cryptgraph.remote.v1.OwnerMessage.start:type_name -> cryptgraph.remote.v1.Start
-	51, // 22: cryptgraph.remote.v1.OwnerMessage.reply:type_name -> cryptgraph.remote.v1.Reply
+	52, // 22: cryptgraph.remote.v1.OwnerMessage.reply:type_name -> cryptgraph.remote.v1.Reply
 	3,  // 23: cryptgraph.remote.v1.OwnerMessage.end:type_name -> cryptgraph.remote.v1.Empty
 	22, // 24: cryptgraph.remote.v1.Start.run:type_name -> cryptgraph.remote.v1.Run
 	1,  // 25: cryptgraph.remote.v1.Start.revision:type_name -> cryptgraph.remote.v1.Revision
 	3,  // 26: cryptgraph.remote.v1.CloudMessage.queued:type_name -> cryptgraph.remote.v1.Empty
 	40, // 27: cryptgraph.remote.v1.CloudMessage.step:type_name -> cryptgraph.remote.v1.Step
 	41, // 28: cryptgraph.remote.v1.CloudMessage.batch:type_name -> cryptgraph.remote.v1.Batch
-	53, // 29: cryptgraph.remote.v1.CloudMessage.result:type_name -> cryptgraph.remote.v1.Result
+	54, // 29: cryptgraph.remote.v1.CloudMessage.result:type_name -> cryptgraph.remote.v1.Result
 	3,  // 30: cryptgraph.remote.v1.CloudMessage.resumed:type_name -> cryptgraph.remote.v1.Empty
 	42, // 31: cryptgraph.remote.v1.Batch.requests:type_name -> cryptgraph.remote.v1.Request
 	1,  // 32: cryptgraph.remote.v1.Batch.revision:type_name -> cryptgraph.remote.v1.Revision
 	43, // 33: cryptgraph.remote.v1.Request.operands:type_name -> cryptgraph.remote.v1.Operand
-	45, // 34: cryptgraph.remote.v1.Request.dims:type_name -> cryptgraph.remote.v1.Dims
-	48, // 35: cryptgraph.remote.v1.Request.claim:type_name -> cryptgraph.remote.v1.Claim
-	46, // 36: cryptgraph.remote.v1.Request.forms:type_name -> cryptgraph.remote.v1.Form
-	47, // 37: cryptgraph.remote.v1.Request.declared:type_name -> cryptgraph.remote.v1.Range
-	45, // 38: cryptgraph.remote.v1.Operand.dims:type_name -> cryptgraph.remote.v1.Dims
-	46, // 39: cryptgraph.remote.v1.Operand.form:type_name -> cryptgraph.remote.v1.Form
-	48, // 40: cryptgraph.remote.v1.Operand.claim:type_name -> cryptgraph.remote.v1.Claim
-	49, // 41: cryptgraph.remote.v1.Operand.history:type_name -> cryptgraph.remote.v1.Operation
-	44, // 42: cryptgraph.remote.v1.Operand.plain_part:type_name -> cryptgraph.remote.v1.Part
-	44, // 43: cryptgraph.remote.v1.Operand.details:type_name -> cryptgraph.remote.v1.Part
-	47, // 44: cryptgraph.remote.v1.Claim.range:type_name -> cryptgraph.remote.v1.Range
-	50, // 45: cryptgraph.remote.v1.Operation.known:type_name -> cryptgraph.remote.v1.Estimate
-	44, // 46: cryptgraph.remote.v1.Operation.plain_part:type_name -> cryptgraph.remote.v1.Part
-	52, // 47: cryptgraph.remote.v1.Reply.answers:type_name -> cryptgraph.remote.v1.Answer
-	54, // 48: cryptgraph.remote.v1.Result.columns:type_name -> cryptgraph.remote.v1.Column
-	55, // 49: cryptgraph.remote.v1.Result.checks:type_name -> cryptgraph.remote.v1.Check
-	1,  // 50: cryptgraph.remote.v1.Result.revision:type_name -> cryptgraph.remote.v1.Revision
-	43, // 51: cryptgraph.remote.v1.Column.values:type_name -> cryptgraph.remote.v1.Operand
-	43, // 52: cryptgraph.remote.v1.Column.finite:type_name -> cryptgraph.remote.v1.Operand
-	43, // 53: cryptgraph.remote.v1.Check.failures:type_name -> cryptgraph.remote.v1.Operand
-	5,  // 54: cryptgraph.remote.v1.Cloud.Upload:input_type -> cryptgraph.remote.v1.UploadRequest
-	6,  // 55: cryptgraph.remote.v1.Cloud.Store:input_type -> cryptgraph.remote.v1.StoreRequest
-	3,  // 56: cryptgraph.remote.v1.Cloud.ListGraphs:input_type -> cryptgraph.remote.v1.Empty
-	9,  // 57: cryptgraph.remote.v1.Cloud.ReadHead:input_type -> cryptgraph.remote.v1.GraphName
-	9,  // 58: cryptgraph.remote.v1.Cloud.DeleteGraph:input_type -> cryptgraph.remote.v1.GraphName
-	3,  // 59: cryptgraph.remote.v1.Cloud.ListPrograms:input_type -> cryptgraph.remote.v1.Empty
-	37, // 60: cryptgraph.remote.v1.Cloud.Run:input_type -> cryptgraph.remote.v1.OwnerMessage
-	3,  // 61: cryptgraph.remote.v1.Cloud.ListRuns:input_type -> cryptgraph.remote.v1.Empty
-	21, // 62: cryptgraph.remote.v1.Cloud.FindRuns:input_type -> cryptgraph.remote.v1.Job
-	23, // 63: cryptgraph.remote.v1.Cloud.CancelRun:input_type -> cryptgraph.remote.v1.RunID
-	12, // 64: cryptgraph.remote.v1.Cloud.IssueToken:input_type -> cryptgraph.remote.v1.IssueRequest
-	3,  // 65: cryptgraph.remote.v1.Cloud.ListTokens:input_type -> cryptgraph.remote.v1.Empty
-	16, // 66: cryptgraph.remote.v1.Cloud.RevokeToken:input_type -> cryptgraph.remote.v1.RevokeRequest
-	26, // 67: cryptgraph.remote.v1.Cloud.ReadCertificate:input_type -> cryptgraph.remote.v1.PoolID
-	27, // 68: cryptgraph.remote.v1.Cloud.ReadPoolGraph:input_type -> cryptgraph.remote.v1.PoolGraphRequest
-	4,  // 69: cryptgraph.remote.v1.Cloud.Enter:input_type -> cryptgraph.remote.v1.Data
-	30, // 70: cryptgraph.remote.v1.Cloud.Post:input_type -> cryptgraph.remote.v1.Posting
-	33, // 71: cryptgraph.remote.v1.Cloud.Read:input_type -> cryptgraph.remote.v1.ReadRequest
-	9,  // 72: cryptgraph.remote.v1.Cloud.DeletePool:input_type -> cryptgraph.remote.v1.GraphName
-	3,  // 73: cryptgraph.remote.v1.Cloud.Upload:output_type -> cryptgraph.remote.v1.Empty
-	8,  // 74: cryptgraph.remote.v1.Cloud.Store:output_type -> cryptgraph.remote.v1.StoreResponse
-	10, // 75: cryptgraph.remote.v1.Cloud.ListGraphs:output_type -> cryptgraph.remote.v1.Graphs
-	4,  // 76: cryptgraph.remote.v1.Cloud.ReadHead:output_type -> cryptgraph.remote.v1.Data
-	3,  // 77: cryptgraph.remote.v1.Cloud.DeleteGraph:output_type -> cryptgraph.remote.v1.Empty
-	18, // 78: cryptgraph.remote.v1.Cloud.ListPrograms:output_type -> cryptgraph.remote.v1.Programs
-	39, // 79: cryptgraph.remote.v1.Cloud.Run:output_type -> cryptgraph.remote.v1.CloudMessage
-	24, // 80: cryptgraph.remote.v1.Cloud.ListRuns:output_type -> cryptgraph.remote.v1.Runs
-	24, // 81: cryptgraph.remote.v1.Cloud.FindRuns:output_type -> cryptgraph.remote.v1.Runs
-	3,  // 82: cryptgraph.remote.v1.Cloud.CancelRun:output_type -> cryptgraph.remote.v1.Empty
-	13, // 83: cryptgraph.remote.v1.Cloud.IssueToken:output_type -> cryptgraph.remote.v1.IssueResponse
-	14, // 84: cryptgraph.remote.v1.Cloud.ListTokens:output_type -> cryptgraph.remote.v1.Tokens
-	3,  // 85: cryptgraph.remote.v1.Cloud.RevokeToken:output_type -> cryptgraph.remote.v1.Empty
-	4,  // 86: cryptgraph.remote.v1.Cloud.ReadCertificate:output_type -> cryptgraph.remote.v1.Data
-	34, // 87: cryptgraph.remote.v1.Cloud.ReadPoolGraph:output_type -> cryptgraph.remote.v1.Reading
-	28, // 88: cryptgraph.remote.v1.Cloud.Enter:output_type -> cryptgraph.remote.v1.Entrance
-	31, // 89: cryptgraph.remote.v1.Cloud.Post:output_type -> cryptgraph.remote.v1.Posted
-	34, // 90: cryptgraph.remote.v1.Cloud.Read:output_type -> cryptgraph.remote.v1.Reading
-	3,  // 91: cryptgraph.remote.v1.Cloud.DeletePool:output_type -> cryptgraph.remote.v1.Empty
-	73, // [73:92] is the sub-list for method output_type
-	54, // [54:73] is the sub-list for method input_type
-	54, // [54:54] is the sub-list for extension type_name
-	54, // [54:54] is the sub-list for extension extendee
-	0,  // [0:54] is the sub-list for field type_name
+	46, // 34: cryptgraph.remote.v1.Request.dims:type_name -> cryptgraph.remote.v1.Dims
+	49, // 35: cryptgraph.remote.v1.Request.claim:type_name -> cryptgraph.remote.v1.Claim
+	47, // 36: cryptgraph.remote.v1.Request.forms:type_name -> cryptgraph.remote.v1.Form
+	48, // 37: cryptgraph.remote.v1.Request.declared:type_name -> cryptgraph.remote.v1.Range
+	46, // 38: cryptgraph.remote.v1.Operand.dims:type_name -> cryptgraph.remote.v1.Dims
+	47, // 39: cryptgraph.remote.v1.Operand.form:type_name -> cryptgraph.remote.v1.Form
+	49, // 40: cryptgraph.remote.v1.Operand.claim:type_name -> cryptgraph.remote.v1.Claim
+	50, // 41: cryptgraph.remote.v1.Operand.history:type_name -> cryptgraph.remote.v1.Operation
+	45, // 42: cryptgraph.remote.v1.Operand.plain_part:type_name -> cryptgraph.remote.v1.Part
+	45, // 43: cryptgraph.remote.v1.Operand.details:type_name -> cryptgraph.remote.v1.Part
+	44, // 44: cryptgraph.remote.v1.Operand.abridgement:type_name -> cryptgraph.remote.v1.Abridgement
+	48, // 45: cryptgraph.remote.v1.Claim.range:type_name -> cryptgraph.remote.v1.Range
+	51, // 46: cryptgraph.remote.v1.Operation.known:type_name -> cryptgraph.remote.v1.Estimate
+	45, // 47: cryptgraph.remote.v1.Operation.plain_part:type_name -> cryptgraph.remote.v1.Part
+	53, // 48: cryptgraph.remote.v1.Reply.answers:type_name -> cryptgraph.remote.v1.Answer
+	55, // 49: cryptgraph.remote.v1.Result.columns:type_name -> cryptgraph.remote.v1.Column
+	56, // 50: cryptgraph.remote.v1.Result.checks:type_name -> cryptgraph.remote.v1.Check
+	1,  // 51: cryptgraph.remote.v1.Result.revision:type_name -> cryptgraph.remote.v1.Revision
+	43, // 52: cryptgraph.remote.v1.Column.values:type_name -> cryptgraph.remote.v1.Operand
+	43, // 53: cryptgraph.remote.v1.Column.finite:type_name -> cryptgraph.remote.v1.Operand
+	43, // 54: cryptgraph.remote.v1.Check.failures:type_name -> cryptgraph.remote.v1.Operand
+	5,  // 55: cryptgraph.remote.v1.Cloud.Upload:input_type -> cryptgraph.remote.v1.UploadRequest
+	6,  // 56: cryptgraph.remote.v1.Cloud.Store:input_type -> cryptgraph.remote.v1.StoreRequest
+	3,  // 57: cryptgraph.remote.v1.Cloud.ListGraphs:input_type -> cryptgraph.remote.v1.Empty
+	9,  // 58: cryptgraph.remote.v1.Cloud.ReadHead:input_type -> cryptgraph.remote.v1.GraphName
+	9,  // 59: cryptgraph.remote.v1.Cloud.DeleteGraph:input_type -> cryptgraph.remote.v1.GraphName
+	3,  // 60: cryptgraph.remote.v1.Cloud.ListPrograms:input_type -> cryptgraph.remote.v1.Empty
+	37, // 61: cryptgraph.remote.v1.Cloud.Run:input_type -> cryptgraph.remote.v1.OwnerMessage
+	3,  // 62: cryptgraph.remote.v1.Cloud.ListRuns:input_type -> cryptgraph.remote.v1.Empty
+	21, // 63: cryptgraph.remote.v1.Cloud.FindRuns:input_type -> cryptgraph.remote.v1.Job
+	23, // 64: cryptgraph.remote.v1.Cloud.CancelRun:input_type -> cryptgraph.remote.v1.RunID
+	12, // 65: cryptgraph.remote.v1.Cloud.IssueToken:input_type -> cryptgraph.remote.v1.IssueRequest
+	3,  // 66: cryptgraph.remote.v1.Cloud.ListTokens:input_type -> cryptgraph.remote.v1.Empty
+	16, // 67: cryptgraph.remote.v1.Cloud.RevokeToken:input_type -> cryptgraph.remote.v1.RevokeRequest
+	26, // 68: cryptgraph.remote.v1.Cloud.ReadCertificate:input_type -> cryptgraph.remote.v1.PoolID
+	27, // 69: cryptgraph.remote.v1.Cloud.ReadPoolGraph:input_type -> cryptgraph.remote.v1.PoolGraphRequest
+	4,  // 70: cryptgraph.remote.v1.Cloud.Enter:input_type -> cryptgraph.remote.v1.Data
+	30, // 71: cryptgraph.remote.v1.Cloud.Post:input_type -> cryptgraph.remote.v1.Posting
+	33, // 72: cryptgraph.remote.v1.Cloud.Read:input_type -> cryptgraph.remote.v1.ReadRequest
+	9,  // 73: cryptgraph.remote.v1.Cloud.DeletePool:input_type -> cryptgraph.remote.v1.GraphName
+	3,  // 74: cryptgraph.remote.v1.Cloud.Upload:output_type -> cryptgraph.remote.v1.Empty
+	8,  // 75: cryptgraph.remote.v1.Cloud.Store:output_type -> cryptgraph.remote.v1.StoreResponse
+	10, // 76: cryptgraph.remote.v1.Cloud.ListGraphs:output_type -> cryptgraph.remote.v1.Graphs
+	4,  // 77: cryptgraph.remote.v1.Cloud.ReadHead:output_type -> cryptgraph.remote.v1.Data
+	3,  // 78: cryptgraph.remote.v1.Cloud.DeleteGraph:output_type -> cryptgraph.remote.v1.Empty
+	18, // 79: cryptgraph.remote.v1.Cloud.ListPrograms:output_type -> cryptgraph.remote.v1.Programs
+	39, // 80: cryptgraph.remote.v1.Cloud.Run:output_type -> cryptgraph.remote.v1.CloudMessage
+	24, // 81: cryptgraph.remote.v1.Cloud.ListRuns:output_type -> cryptgraph.remote.v1.Runs
+	24, // 82: cryptgraph.remote.v1.Cloud.FindRuns:output_type -> cryptgraph.remote.v1.Runs
+	3,  // 83: cryptgraph.remote.v1.Cloud.CancelRun:output_type -> cryptgraph.remote.v1.Empty
+	13, // 84: cryptgraph.remote.v1.Cloud.IssueToken:output_type -> cryptgraph.remote.v1.IssueResponse
+	14, // 85: cryptgraph.remote.v1.Cloud.ListTokens:output_type -> cryptgraph.remote.v1.Tokens
+	3,  // 86: cryptgraph.remote.v1.Cloud.RevokeToken:output_type -> cryptgraph.remote.v1.Empty
+	4,  // 87: cryptgraph.remote.v1.Cloud.ReadCertificate:output_type -> cryptgraph.remote.v1.Data
+	34, // 88: cryptgraph.remote.v1.Cloud.ReadPoolGraph:output_type -> cryptgraph.remote.v1.Reading
+	28, // 89: cryptgraph.remote.v1.Cloud.Enter:output_type -> cryptgraph.remote.v1.Entrance
+	31, // 90: cryptgraph.remote.v1.Cloud.Post:output_type -> cryptgraph.remote.v1.Posted
+	34, // 91: cryptgraph.remote.v1.Cloud.Read:output_type -> cryptgraph.remote.v1.Reading
+	3,  // 92: cryptgraph.remote.v1.Cloud.DeletePool:output_type -> cryptgraph.remote.v1.Empty
+	74, // [74:93] is the sub-list for method output_type
+	55, // [55:74] is the sub-list for method input_type
+	55, // [55:55] is the sub-list for extension type_name
+	55, // [55:55] is the sub-list for extension extendee
+	0,  // [0:55] is the sub-list for field type_name
 }
 
 func init() { file_remote_proto_init() }
@@ -4326,14 +4409,14 @@ func file_remote_proto_init() {
 		(*CloudMessage_Resumed)(nil),
 	}
 	file_remote_proto_msgTypes[37].OneofWrappers = []any{}
-	file_remote_proto_msgTypes[45].OneofWrappers = []any{}
+	file_remote_proto_msgTypes[46].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_remote_proto_rawDesc), len(file_remote_proto_rawDesc)),
 			NumEnums:      3,
-			NumMessages:   53,
+			NumMessages:   54,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -25,6 +25,7 @@ var ErrMalformed = errors.New("a message is malformed: check that client and ser
 // An inbox takes in one message from the cloud. It trusts nothing in it, and
 // adds up the memory that the owner is about to need before that is allocated.
 type inbox struct {
+	*Call
 	graph        *encrypted.Graph
 	data         io.Reader
 	memory, used int64
@@ -38,8 +39,8 @@ type inbox struct {
 
 // ReadBatch undoes Batch for a run on g, with the payload in data. It fails if
 // reading and answering the batch would take more than so much memory.
-func ReadBatch(m *pb.Batch, data io.Reader, g *encrypted.Graph, memory int64) (*barrier.Batch, error) {
-	in := &inbox{graph: g, data: data, memory: memory}
+func (c *Call) ReadBatch(m *pb.Batch, data io.Reader, g *encrypted.Graph, memory int64) (*barrier.Batch, error) {
+	in := &inbox{Call: c, graph: g, data: data, memory: memory}
 	b := &barrier.Batch{
 		Header: g.Header, Roster: g.Roster, Superstep: int(m.GetSuperstep()), Requests: each(m.GetRequests(), in.request),
 		Ledger: m.GetLedger(), Coarse: m.GetRevision() == pb.Revision_COARSE,
@@ -55,19 +56,19 @@ func ReadBatch(m *pb.Batch, data io.Reader, g *encrypted.Graph, memory int64) (*
 }
 
 // ReadResult undoes Result, as ReadBatch undoes Batch.
-func ReadResult(m *pb.Result, data io.Reader, g *encrypted.Graph, memory int64) (*encrypted.Result, error) {
-	in := &inbox{graph: g, data: data, memory: memory}
+func (c *Call) ReadResult(m *pb.Result, data io.Reader, g *encrypted.Graph, memory int64) (*encrypted.Result, error) {
+	in := &inbox{Call: c, graph: g, data: data, memory: memory}
 	r := &encrypted.Result{
 		Header: g.Header, Roster: g.Roster, Warnings: m.GetWarnings(), OnlySteered: m.GetOnlySteered(),
 		Ledger: m.GetLedger(), Coarse: m.GetRevision() == pb.Revision_COARSE,
 	}
-	for _, c := range m.GetColumns() {
+	for _, col := range m.GetColumns() {
 		r.Columns = append(r.Columns, encrypted.Column{
-			Name: c.GetName(), IsVertex: c.GetIsVertex(), Values: each(c.GetValues(), in.operand), Finite: each(c.GetFinite(), in.operand),
+			Name: col.GetName(), IsVertex: col.GetIsVertex(), Values: each(col.GetValues(), in.operand), Finite: each(col.GetFinite(), in.operand),
 		})
 	}
-	for _, c := range m.GetChecks() {
-		r.Checks = append(r.Checks, encrypted.Check{Message: c.GetMessage(), Failures: each(c.GetFailures(), in.operand)})
+	for _, check := range m.GetChecks() {
+		r.Checks = append(r.Checks, encrypted.Check{Message: check.GetMessage(), Failures: each(check.GetFailures(), in.operand)})
 	}
 	if in.require(len(r.Columns) > 0); in.err != nil {
 		return nil, in.err
@@ -76,7 +77,7 @@ func ReadResult(m *pb.Result, data io.Reader, g *encrypted.Graph, memory int64) 
 }
 
 // ReadReply undoes Reply. All sizes come from the batch that it answers.
-func ReadReply(m *pb.Reply, data io.Reader, to *barrier.Batch) (*barrier.Reply, error) {
+func (c *Call) ReadReply(m *pb.Reply, data io.Reader, to *barrier.Batch) (*barrier.Reply, error) {
 	if len(m.GetAnswers()) != len(to.Requests) || len(m.GetLedger()) > cgraph.MaxNote {
 		return nil, ErrMalformed
 	}
@@ -87,6 +88,7 @@ func ReadReply(m *pb.Reply, data io.Reader, to *barrier.Batch) (*barrier.Reply, 
 		if err != nil {
 			return nil, err
 		}
+		c.keep(note.Detail)
 		answer := barrier.Answer{Note: note, Halt: answered.GetHalt()}
 		for _, form := range r.Forms {
 			array, err := tile.Decode(data, to.Header.Geometry, form.Stored(r.Dims), form.Primes, true)
@@ -192,10 +194,24 @@ func (in *inbox) operand(m *pb.Operand) barrier.Operand {
 		in.working = working
 		return o
 	}
-	if in.reserveArray(o.Dims, o.Form, m.GetSeeded()); in.err == nil {
+	if m.GetAbridgement() != nil {
+		in.abridged(&o, m.GetAbridgement())
+	} else if in.reserveArray(o.Dims, o.Form, m.GetSeeded()); in.err == nil {
 		o.Array, in.err = tile.Decode(in.data, in.graph.Geometry, o.Stored(o.Dims), o.Primes, m.GetSeeded())
 	}
 	return o
+}
+
+// abridged reads the ciphertexts of o, and books what abridging has added to their noise.
+func (in *inbox) abridged(o *barrier.Operand, m *pb.Abridgement) {
+	g := in.graph.Geometry
+	how := tile.Abridgement{Layout: o.Layout, Primes: o.Primes, Together: int(m.GetTogether()), Dropped: int(m.GetDropped())}
+	if in.require(o.Dims.Cols == 0 && g.CheckAbridgement(o.Dims.Rows, how) == nil && o.Book(g, how)); in.err != nil {
+		return
+	}
+	if in.reserve(g.AbridgedBytes(o.Dims.Rows, how)); in.err == nil {
+		o.Abridged, in.err = tile.ReadAbridged(in.data, g, o.Dims.Rows, how)
+	}
 }
 
 // note returns note i of an operand.
@@ -207,12 +223,21 @@ func (in *inbox) note(m *pb.Operand, i int) (note barrier.Note) {
 		}
 		return barrier.Note{Summary: summary, Detail: readPart(in, m.GetDetails()[i], &in.details, maxDetail(vertices), unpacked), Earlier: int(m.GetEarlier()[i])}
 	}
+	if i < len(m.GetRecent()) && m.GetRecent()[i] != 0 {
+		place := int(m.GetRecent()[i])
+		if in.require(len(summary) <= cgraph.MaxNote && 0 < place && place <= len(in.recent)); in.err == nil {
+			note = barrier.Note{Summary: summary, Detail: in.recall(place)}
+			in.reserve(unpacked * int64(len(note.Detail)))
+		}
+		return note
+	}
 	var size int32
 	if i < len(m.GetDetailBytes()) {
 		size = m.GetDetailBytes()[i]
 	}
 	if in.reserve(unpacked * int64(max(size, 0))); in.err == nil {
 		note, in.err = readNote(summary, size, vertices, in.data)
+		in.keep(note.Detail)
 	}
 	return note
 }

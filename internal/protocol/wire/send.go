@@ -15,6 +15,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/protocol/encrypted"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/interval"
 	pb "github.com/cryptgraph/cryptgraph/internal/protocol/remotepb"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
 )
 
 // A Payload is the ciphertexts, details and other long parts that follow a message.
@@ -26,6 +27,8 @@ type piece struct {
 	vector []float64
 	array  *tile.Array
 	primes int // that travel
+	// abridged, if set, is how the array travels.
+	abridged *tile.Abridgement
 }
 
 // Encode writes the ciphertexts.
@@ -35,7 +38,9 @@ func (p Payload) Encode(w io.Writer) error {
 		if err == nil && piece.vector != nil {
 			err = binary.Write(w, binary.LittleEndian, piece.vector)
 		}
-		if err == nil && piece.array != nil {
+		if err == nil && piece.abridged != nil {
+			err = piece.array.Abridge(w, *piece.abridged)
+		} else if err == nil && piece.array != nil {
 			err = piece.array.Encode(w, piece.primes)
 		}
 		if err != nil {
@@ -54,21 +59,22 @@ func (p Payload) Release() {
 
 // An outbox puts together one message of the cloud.
 type outbox struct {
-	payload        Payload
-	coarse, sparse bool
-	vectors        sentParts[float64]
-	details        sentParts[byte]
+	*Call
+	shape.Packing
+	payload Payload
+	vectors sentParts[float64]
+	details sentParts[byte]
 }
 
-func newOutbox(h barrier.Header, coarse bool) *outbox {
-	return &outbox{coarse: coarse, sparse: h.Sparse(), vectors: sentParts[float64]{}, details: sentParts[byte]{}}
+func (c *Call) newOutbox(h barrier.Header) *outbox {
+	return &outbox{Call: c, Packing: h.Packing, vectors: sentParts[float64]{}, details: sentParts[byte]{}}
 }
 
 // Batch returns the message of a batch. The header and the roster are left
 // out, since the owner has them from before the run.
-func Batch(b *barrier.Batch) (*pb.Batch, Payload) {
-	out := newOutbox(b.Header, b.Coarse)
-	m := &pb.Batch{Superstep: int32(b.Superstep), Revision: revision(b.Coarse), Ledger: b.Ledger}
+func (c *Call) Batch(b *barrier.Batch) (*pb.Batch, Payload) {
+	out := c.newOutbox(b.Header)
+	m := &pb.Batch{Superstep: int32(b.Superstep), Revision: c.Revision, Ledger: b.Ledger}
 	for _, r := range b.Requests {
 		m.Requests = append(m.Requests, &pb.Request{
 			Op: uint32(r.Op), Operands: each(r.Operands, out.operand), Dims: dimsMessage(r.Dims), Claim: claimMessage(r.Claim),
@@ -80,12 +86,13 @@ func Batch(b *barrier.Batch) (*pb.Batch, Payload) {
 }
 
 // Reply returns the message of a reply.
-func Reply(r *barrier.Reply) (*pb.Reply, Payload) {
+func (c *Call) Reply(r *barrier.Reply) (*pb.Reply, Payload) {
 	var p Payload
 	m := &pb.Reply{Ledger: r.Ledger}
 	for _, answer := range r.Answers {
 		m.Answers = append(m.Answers, &pb.Answer{Note: answer.Note.Summary, DetailBytes: int32(len(answer.Note.Detail)), Halt: answer.Halt})
 		p = append(p, piece{bytes: answer.Note.Detail})
+		c.keep(answer.Note.Detail)
 		for _, a := range answer.Arrays {
 			p = append(p, piece{array: a, primes: a.Primes()})
 		}
@@ -94,14 +101,14 @@ func Reply(r *barrier.Reply) (*pb.Reply, Payload) {
 }
 
 // Result returns the message of a result, without header and roster.
-func Result(r *encrypted.Result) (*pb.Result, Payload) {
-	out := newOutbox(r.Header, r.Coarse)
-	m := &pb.Result{Revision: revision(r.Coarse), Ledger: r.Ledger, Warnings: r.Warnings, OnlySteered: r.OnlySteered}
-	for _, c := range r.Columns {
-		m.Columns = append(m.Columns, &pb.Column{Name: c.Name, IsVertex: c.IsVertex, Values: each(c.Values, out.operand), Finite: each(c.Finite, out.operand)})
+func (c *Call) Result(r *encrypted.Result) (*pb.Result, Payload) {
+	out := c.newOutbox(r.Header)
+	m := &pb.Result{Revision: c.Revision, Ledger: r.Ledger, Warnings: r.Warnings, OnlySteered: r.OnlySteered}
+	for _, col := range r.Columns {
+		m.Columns = append(m.Columns, &pb.Column{Name: col.Name, IsVertex: col.IsVertex, Values: each(col.Values, out.operand), Finite: each(col.Finite, out.operand)})
 	}
-	for _, c := range r.Checks {
-		m.Checks = append(m.Checks, &pb.Check{Message: c.Message, Failures: each(c.Failures, out.operand)})
+	for _, check := range r.Checks {
+		m.Checks = append(m.Checks, &pb.Check{Message: check.Message, Failures: each(check.Failures, out.operand)})
 	}
 	return m, out.payload
 }
@@ -110,7 +117,7 @@ func Result(r *encrypted.Result) (*pb.Result, Payload) {
 func (out *outbox) operand(o barrier.Operand) *pb.Operand {
 	m := &pb.Operand{Dims: dimsMessage(o.Dims)}
 	if o.Plain != nil {
-		if m.Plain = o.Plain; out.sparse {
+		if m.Plain = o.Plain; out.Sparse() {
 			m.Plain, m.PlainPart = nil, out.vector(o.Plain)
 		}
 		return m
@@ -118,23 +125,36 @@ func (out *outbox) operand(o barrier.Operand) *pb.Operand {
 	m.Form, m.Claim, m.History = formMessage(o.Form), claimMessage(o.Claim), each(o.History, out.step)
 	for _, note := range o.Notes {
 		switch m.Notes = append(m.Notes, note.Summary); {
-		case out.sparse:
+		case out.Sparse():
 			m.Details, m.Earlier = append(m.Details, cmp.Or(out.detail(note.Detail), &pb.Part{})), append(m.Earlier, int32(note.Earlier))
-		case !out.coarse:
-			m.DetailBytes, out.payload = append(m.DetailBytes, int32(len(note.Detail))), append(out.payload, piece{bytes: note.Detail})
+		case out.Revision >= pb.Revision_DETAILED:
+			out.denseDetail(m, note.Detail)
 		}
 	}
 	if !o.IsFormula() {
-		m.Seeded, out.payload = o.Array.Seeded(), append(out.payload, piece{array: o.Array, primes: o.Primes})
+		out.ciphertexts(m, o)
 	}
 	return m
 }
 
-func revision(coarse bool) pb.Revision {
-	if coarse {
-		return pb.Revision_COARSE
+func (out *outbox) denseDetail(m *pb.Operand, detail []byte) {
+	if out.Revision >= pb.Revision_ABRIDGED {
+		place := out.name(detail)
+		if m.Recent = append(m.Recent, place); place > 0 {
+			detail = nil
+		}
 	}
-	return pb.Revision_DETAILED
+	m.DetailBytes, out.payload = append(m.DetailBytes, int32(len(detail))), append(out.payload, piece{bytes: detail})
+}
+
+func (out *outbox) ciphertexts(m *pb.Operand, o barrier.Operand) {
+	p := piece{array: o.Array, primes: o.Primes}
+	if m.Seeded = o.Array.Seeded(); out.Revision >= pb.Revision_ABRIDGED {
+		if how, shorter := o.Abridgement(out.Packing, m.GetSeeded()); shorter {
+			p.abridged, m.Abridgement = &how, &pb.Abridgement{Together: int32(how.Together), Dropped: int32(how.Dropped)}
+		}
+	}
+	out.payload = append(out.payload, p)
 }
 
 func each[From, To any](from []From, convert func(From) To) []To {
@@ -170,7 +190,7 @@ func (out *outbox) step(s accuracy.Step) *pb.Operation {
 		Plain: s.Plain, From: int32(s.Sum.From), To: int32(s.Sum.To), Over: uint32(s.Sum.Over),
 		Known: &pb.Estimate{Lo: e.Lo, Hi: e.Hi, Norm: e.Norm, Least: e.Least, Noise: e.Noise, Drift: e.Drift, Relative: e.Relative},
 	}
-	if out.sparse {
+	if out.Sparse() {
 		m.Plain, m.PlainPart = nil, out.vector(s.Plain)
 	}
 	return m

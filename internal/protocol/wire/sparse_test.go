@@ -35,11 +35,12 @@ func TestLongVectorsTravelOnceAndAsData(t *testing.T) {
 	public, detail, d := slices.Repeat([]float64{3}, g.Vertices), bytes.Repeat([]byte{7}, 8*g.Vertices), tile.Dims{Rows: g.Vertices}
 	formula := barrier.Operand{Dims: d, History: accuracy.History{{Kind: accuracy.Public, Plain: public}}, Notes: []barrier.Note{{Detail: detail}}}
 	sent := &barrier.Batch{Header: g.Header, Requests: slices.Repeat([]barrier.Request{{Dims: d, Operands: []barrier.Operand{formula, {Dims: d, Plain: public}}}}, 30)}
-	m, payload := wire.Batch(sent)
+	call := &wire.Call{Revision: wire.Latest}
+	m, payload := call.Batch(sent)
 	data := encode(payload)
 	require.Less(t, proto.Size(m), 10_000)
 	require.Len(t, data, 8*len(public)+len(detail))
-	require.True(t, proto.Equal(m, first(wire.Batch(must(wire.ReadBatch(m, bytes.NewReader(data), g, 1<<30))))))
+	require.True(t, proto.Equal(m, first(call.Batch(must(call.ReadBatch(m, bytes.NewReader(data), g, 1<<30))))))
 }
 
 func first[A, B any](a A, _ B) A { return a }
@@ -47,7 +48,7 @@ func first[A, B any](a A, _ B) A { return a }
 func TestSparseOwnerIsNotOverwhelmed(t *testing.T) {
 	g, all := largeSparse(), &pb.Dims{Rows: 100_000}
 	read := func(op barrier.Op, operands ...*pb.Operand) error {
-		_, err := wire.ReadBatch(&pb.Batch{Requests: []*pb.Request{{Op: uint32(op), Dims: all, Operands: operands}}}, bytes.NewReader(nil), g, memory)
+		_, err := new(wire.Call).ReadBatch(&pb.Batch{Requests: []*pb.Request{{Op: uint32(op), Dims: all, Operands: operands}}}, bytes.NewReader(nil), g, memory)
 		return err
 	}
 	wide := &pb.Operand{Dims: all}

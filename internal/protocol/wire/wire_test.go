@@ -44,29 +44,36 @@ type tape struct {
 	key   *enc.Key
 	graph *encrypted.Graph
 
+	cloud, client wire.Call
+
 	asked            []*barrier.Batch
 	batches, replies []message
 	result           message
 }
 
-type message struct{ head, data []byte }
+type message struct {
+	head, data []byte
+	before     wire.Call // the end that reads it
+}
+
+func (m message) call() *wire.Call { return m.before.Clone() }
 
 func (tp *tape) Answer(ctx context.Context, batch *outsource.Batch) (*outsource.Reply, error) {
 	sent := opaque.Open(batch)
-	m, payload := wire.Batch(sent)
-	tp.batches = append(tp.batches, message{must(proto.Marshal(m)), encode(payload)})
-	got := must(wire.ReadBatch(m, bytes.NewReader(encode(payload)), tp.graph, memory))
+	m, payload := tp.cloud.Batch(sent)
+	tp.batches = append(tp.batches, message{must(proto.Marshal(m)), encode(payload), *tp.client.Clone()})
+	got := must(tp.client.ReadBatch(m, bytes.NewReader(encode(payload)), tp.graph, memory))
 	// This fails if a field is added to a request and not to its message.
 	if a, b := bare(sent), bare(got); !reflect.DeepEqual(a, b) {
 		tp.t.Errorf("sent %+v\ngot %+v", a, b)
 	}
 	reply := must(tp.Owner.Answer(ctx, opaque.Wrap[outsource.Batch](got)))
-	answer, payload := wire.Reply(opaque.Open(reply))
-	tp.asked, tp.replies = append(tp.asked, got), append(tp.replies, message{must(proto.Marshal(answer)), encode(payload)})
-	return opaque.Wrap[outsource.Reply](must(wire.ReadReply(answer, bytes.NewReader(encode(payload)), sent))), nil
+	answer, payload := tp.client.Reply(opaque.Open(reply))
+	tp.asked, tp.replies = append(tp.asked, got), append(tp.replies, message{head: must(proto.Marshal(answer)), data: encode(payload)})
+	return opaque.Wrap[outsource.Reply](must(tp.cloud.ReadReply(answer, bytes.NewReader(encode(payload)), sent))), nil
 }
 
-// bare returns a batch without its ciphertexts and its pool.
+// bare returns a batch without its ciphertexts, the noise of abridging them, and its pool.
 func bare(b *barrier.Batch) barrier.Batch {
 	copied := *b
 	copied.Pool, copied.Requests = nil, nil
@@ -74,7 +81,10 @@ func bare(b *barrier.Batch) barrier.Batch {
 		operands := r.Operands
 		r.Operands = nil
 		for _, o := range operands {
-			o.Array = nil
+			if o.Abridged != nil {
+				o.History = o.History[:len(o.History)-1]
+			}
+			o.Array, o.Abridged = nil, nil
 			r.Operands = append(r.Operands, o)
 		}
 		copied.Requests = append(copied.Requests, r)
@@ -86,9 +96,9 @@ func record(t testing.TB, line string, opts ...enc.Option) *tape {
 	g, job := awkward.Random(graph.Kind{Directed: true, Weighted: true}, 4, 0.5, 1), must(conformance.Parse(line))
 	key := must(enc.GenerateKey())
 	hidden := must(key.Encrypt(t.Context(), g, opts...))
-	tp := &tape{Owner: outsource.NewOwner(key, job.Policy()...), t: t, key: key, graph: opaque.Open(hidden)}
-	m, payload := wire.Result(opaque.Open(must(pregel.Run(t.Context(), hidden, job.Program, tp))))
-	tp.result = message{must(proto.Marshal(m)), encode(payload)}
+	tp := &tape{Owner: outsource.NewOwner(key, job.Policy()...), t: t, key: key, graph: opaque.Open(hidden), cloud: wire.Call{Revision: wire.Latest}}
+	m, payload := tp.cloud.Result(opaque.Open(must(pregel.Run(t.Context(), hidden, job.Program, tp))))
+	tp.result = message{must(proto.Marshal(m)), encode(payload), tp.client}
 	return tp
 }
 
@@ -108,7 +118,7 @@ func TestAResultSaysWhetherComparisonsOnlySteered(t *testing.T) {
 	if err := proto.Unmarshal(tp.result.head, &m); err != nil {
 		t.Fatal(err)
 	}
-	if !must(wire.ReadResult(&m, bytes.NewReader(tp.result.data), tp.graph, memory)).OnlySteered {
+	if !must(tp.result.call().ReadResult(&m, bytes.NewReader(tp.result.data), tp.graph, memory)).OnlySteered {
 		t.Error("the owner would take the ties for a column's")
 	}
 }
@@ -117,8 +127,11 @@ func TestOwnerIsNotOverwhelmed(t *testing.T) {
 	g := record(t, "degree").graph
 	all, form := &pb.Dims{Rows: 4, Cols: 4}, &pb.Form{Primes: 3, Scale: 1}
 	read := func(requests ...*pb.Request) error {
-		_, err := wire.ReadBatch(&pb.Batch{Requests: requests}, bytes.NewReader(nil), g, memory)
+		_, err := new(wire.Call).ReadBatch(&pb.Batch{Requests: requests}, bytes.NewReader(nil), g, memory)
 		return err
+	}
+	abridged := func(d *pb.Dims, together, dropped int32) error {
+		return read(&pb.Request{Operands: []*pb.Operand{{Dims: d, Form: form, Abridgement: &pb.Abridgement{Together: together, Dropped: dropped}}}})
 	}
 	many := &pb.Request{Dims: all}
 	for range 1000 {
@@ -128,10 +141,14 @@ func TestOwnerIsNotOverwhelmed(t *testing.T) {
 		t.Errorf("a thousand matrices give %v", err)
 	}
 	for name, err := range map[string]error{
-		"no request":      read(),
-		"too many rows":   read(&pb.Request{Dims: &pb.Dims{Rows: 5}}),
-		"negative size":   read(&pb.Request{Operands: []*pb.Operand{{Dims: &pb.Dims{Rows: 1, Cols: -1}, Plain: []float64{1}}}}),
-		"too many primes": read(&pb.Request{Dims: all, Forms: []*pb.Form{{Primes: 4}}}),
+		"no request":               read(),
+		"too many rows":            read(&pb.Request{Dims: &pb.Dims{Rows: 5}}),
+		"negative size":            read(&pb.Request{Operands: []*pb.Operand{{Dims: &pb.Dims{Rows: 1, Cols: -1}, Plain: []float64{1}}}}),
+		"too many primes":          read(&pb.Request{Dims: all, Forms: []*pb.Form{{Primes: 4}}}),
+		"a detail that never came": read(&pb.Request{Operands: []*pb.Operand{{Notes: [][]byte{nil}, Recent: []int32{1}}}}),
+		"an abridged matrix":       abridged(all, 1, 0),
+		"no bits left":             abridged(&pb.Dims{Rows: 4}, 1, 150),
+		"blocks that overlap":      abridged(&pb.Dims{Rows: 4}, 2, 0),
 	} {
 		if !errors.Is(err, wire.ErrMalformed) {
 			t.Errorf("%s gives %v", name, err)
@@ -158,7 +175,8 @@ func fuzzBatch(f *testing.F, tp *tape) {
 		if proto.Unmarshal(head, &m) != nil {
 			return
 		}
-		if batch, err := wire.ReadBatch(&m, bytes.NewReader(tp.batches[int(which)%len(tp.batches)].data), tp.graph, memory); err == nil {
+		taped := tp.batches[int(which)%len(tp.batches)]
+		if batch, err := taped.call().ReadBatch(&m, bytes.NewReader(taped.data), tp.graph, memory); err == nil {
 			if _, err := tp.Owner.Answer(t.Context(), opaque.Wrap[outsource.Batch](batch)); err != nil && strings.Contains(err.Error(), "the owner failed") {
 				t.Fatalf("the owner panicked: %v", err)
 			}
@@ -177,7 +195,7 @@ func FuzzReply(f *testing.F) {
 			return
 		}
 		i := int(which) % len(tp.replies)
-		if reply, err := wire.ReadReply(&m, bytes.NewReader(tp.replies[i].data), tp.asked[i]); err == nil && len(reply.Answers) != len(tp.asked[i].Requests) {
+		if reply, err := new(wire.Call).ReadReply(&m, bytes.NewReader(tp.replies[i].data), tp.asked[i]); err == nil && len(reply.Answers) != len(tp.asked[i].Requests) {
 			t.Fatal("a reply to another batch passes")
 		}
 	})
@@ -193,7 +211,7 @@ func fuzzResult(f *testing.F, tp *tape) {
 		if proto.Unmarshal(head, &m) != nil {
 			return
 		}
-		in, err := wire.ReadResult(&m, bytes.NewReader(tp.result.data), tp.graph, memory)
+		in, err := tp.result.call().ReadResult(&m, bytes.NewReader(tp.result.data), tp.graph, memory)
 		if err != nil {
 			return
 		}

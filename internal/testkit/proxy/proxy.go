@@ -25,9 +25,10 @@ type Proxy struct {
 	// AccessFile is a copy of the server's that leads through the proxy.
 	AccessFile string
 
-	link  Link
-	sent  atomic.Int64
-	stall atomic.Pointer[stall]
+	link     Link
+	sent     atomic.Int64
+	received atomic.Int64
+	stall    atomic.Pointer[stall]
 
 	mu    sync.Mutex
 	pairs []*pair
@@ -79,6 +80,9 @@ func New(t testing.TB, accessFile string, link Link) *Proxy {
 
 // Sent returns how many bytes clients have got through to the server.
 func (x *Proxy) Sent() int64 { return x.sent.Load() }
+
+// Received returns how many bytes the server has got through to clients.
+func (x *Proxy) Received() int64 { return x.received.Load() }
 
 // StallAfter loses, in silence, the connection that is sending once so many more
 // bytes have gone to the server: it stays open at both ends, and carries nothing.
@@ -164,6 +168,7 @@ func (x *Proxy) carry(p *pair, from, to net.Conn) {
 			break
 		}
 		if to != p.far {
+			x.received.Add(int64(len(next.data)))
 			continue
 		}
 		if sent, s := x.sent.Add(int64(len(next.data))), x.stall.Load(); s != nil && sent >= s.after && x.stall.CompareAndSwap(s, nil) {
