@@ -148,8 +148,9 @@ func (f *benchFlags) show(w io.Writer, name string, measured *bench.Report) erro
 	if f.asJSON {
 		return writeJSON(w, measured)
 	}
-	if _, err := io.WriteString(w, name+" on "); err != nil {
+	var table strings.Builder
+	if err := measured.WriteTable(&table); err != nil {
 		return err
 	}
-	return measured.WriteTable(w)
+	return show(w, name+" on "+table.String(), 0)
 }

@@ -7,7 +7,6 @@ import (
 	"io"
 	"path/filepath"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -120,7 +119,7 @@ func listGraphs(c *cobra.Command, server *client.Client, _ []string) error {
 	if err != nil {
 		return err
 	}
-	table := tabwriter.NewWriter(c.OutOrStdout(), 0, 0, 2, ' ', 0)
+	table := new(grid)
 	fmt.Fprintln(table, "NAME\tSIZE\tGRAPH")
 	var notes summary
 	for _, g := range graphs {
@@ -139,7 +138,7 @@ func listGraphs(c *cobra.Command, server *client.Client, _ []string) error {
 	for _, p := range partials {
 		notes.add("note", "%s of an upload as %q have arrived: the same upload resumes it, and delete drops it", host.Bytes(p.Received), p.Name)
 	}
-	return errors.Join(table.Flush(), notes.flush(c.ErrOrStderr()))
+	return errors.Join(table.flush(c.OutOrStdout()), notes.flush(c.ErrOrStderr()))
 }
 
 func listRuns(c *cobra.Command, server *client.Client, _ []string) error {
@@ -147,7 +146,7 @@ func listRuns(c *cobra.Command, server *client.Client, _ []string) error {
 	if err != nil {
 		return err
 	}
-	table := tabwriter.NewWriter(c.OutOrStdout(), 0, 0, 2, ' ', 0)
+	table := new(grid)
 	var notes summary
 	fmt.Fprintln(table, "RUN\tGRAPH\tPROGRAM\tSTATE\tSUPERSTEPS")
 	for _, r := range runs {
@@ -160,5 +159,5 @@ func listRuns(c *cobra.Command, server *client.Client, _ []string) error {
 			notes.add("note", "%s waits for %s, in the order of the pool's file", r.ID, strings.Join(members, ", "))
 		}
 	}
-	return errors.Join(table.Flush(), notes.flush(c.ErrOrStderr()))
+	return errors.Join(table.flush(c.OutOrStdout()), notes.flush(c.ErrOrStderr()))
 }

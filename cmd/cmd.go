@@ -6,8 +6,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -39,7 +41,7 @@ func execute(ctx context.Context, own []pregel.Definition) int {
 	programs = append(programs, own...)
 	root, err := rootCommand(programs)
 	if err != nil {
-		fmt.Fprintln(os.Stderr, "cryptgraph:", err)
+		complain(os.Stderr, err, "")
 		return exitFailed
 	}
 
@@ -56,12 +58,16 @@ func execute(ctx context.Context, own []pregel.Definition) int {
 		fmt.Fprintln(os.Stderr, "cryptgraph: interrupted")
 		return exitFailed
 	case errors.As(err, &failure):
-		fmt.Fprintln(os.Stderr, "cryptgraph:", printable.Line(err.Error()))
+		complain(os.Stderr, err, "")
 		return exitFailed
 	default:
-		fmt.Fprintf(os.Stderr, "cryptgraph: %s\nSee '%s --help'.\n", printable.Line(err.Error()), command)
+		complain(os.Stderr, err, "See '"+command+" --help'.\n")
 		return exitUsage
 	}
+}
+
+func complain(w io.Writer, err error, more string) {
+	_ = show(w, "cryptgraph: "+printable.Line(err.Error())+"\n"+more, 2) // there is nowhere else to say it
 }
 
 // failed marks an error of the work itself. Any other error, cobra's own
@@ -102,6 +108,12 @@ func arguments(names ...string) cobra.PositionalArgs {
 // The groups of commands in help, by who uses them.
 const forAnyone, forOwner, forCloud = "anyone", "owner", "cloud"
 
+func startsWithProgram(list string, programs []pregel.Definition) bool {
+	first, _, _ := strings.Cut(list, ",")
+	_, ok := definitionOf(programs, first)
+	return ok
+}
+
 func rootCommand(programs []pregel.Definition) (*cobra.Command, error) {
 	root := &cobra.Command{
 		Use:   "cryptgraph",
@@ -116,6 +128,9 @@ func rootCommand(programs []pregel.Definition) (*cobra.Command, error) {
 			if len(args) == 0 {
 				return nil
 			}
+			if startsWithProgram(args[0], programs) {
+				return fmt.Errorf("%s is for run: did you mean 'cryptgraph run %s'?", args[0], strings.Join(args, " "))
+			}
 			if near := c.SuggestionsFor(args[0]); len(near) > 0 {
 				return fmt.Errorf("there is no command %q: did you mean %s?", args[0], near[0])
 			}
@@ -124,6 +139,14 @@ func rootCommand(programs []pregel.Definition) (*cobra.Command, error) {
 		RunE:                       func(c *cobra.Command, _ []string) error { return c.Help() },
 		SuggestionsMinimumDistance: 2,
 	}
+	// The flags after a program are none of the root's, and the missing run is the better thing to hear of.
+	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
+		if args := c.Flags().Args(); c == root && len(args) > 0 && startsWithProgram(args[0], programs) {
+			return root.Args(c, append(args, "..."))
+		}
+		return err
+	})
+	foldHelp(root)
 	root.AddGroup(
 		&cobra.Group{ID: forAnyone, Title: "For anyone who analyses a graph or writes a program:"},
 		&cobra.Group{ID: forOwner, Title: "For the owner of a graph, who holds the key:"},

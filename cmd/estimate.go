@@ -18,6 +18,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
 	"github.com/cryptgraph/cryptgraph/internal/system/host"
 	"github.com/cryptgraph/cryptgraph/pregel"
+	"github.com/cryptgraph/cryptgraph/vertex"
 )
 
 type estimateFlags struct {
@@ -178,6 +179,9 @@ func (f *estimateFlags) estimate(c *cobra.Command, chosen choice, args []string)
 	if err != nil {
 		return err
 	}
+	if of.Members == 0 {
+		chosen.askForPrevious()
+	}
 	cost, err := pregel.Estimate(c.Context(), of, chosen.program, pregel.MaxSupersteps(f.maxSupersteps))
 	if err != nil {
 		return err
@@ -212,7 +216,7 @@ func (f *estimateFlags) estimate(c *cobra.Command, chosen choice, args []string)
 		describeBound(&s, of)
 		free := host.Memory()
 		smaller := func(sparse pregel.Cost) bool { return sparse.Memory < cost.Memory } // it may be for another machine
-		if advice := (denseRun{of, f.graph, chosen.program, f.maxSupersteps, cost}).advice(c.Context(), free == 0 || cost.Memory <= free, smaller); advice != "" {
+		if advice := (denseRun{of, f.graph, []vertex.Program{chosen.program}, f.maxSupersteps, cost}).advice(c.Context(), free == 0 || cost.Memory <= free, smaller); advice != "" {
 			s.add("note", "%s", advice)
 		}
 	}

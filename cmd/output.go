@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -70,18 +71,26 @@ func (o *output) write(c *cobra.Command, result *enc.Result, g *graph.Graph, s *
 }
 
 func (o *output) deliver(c *cobra.Command, t export.Table, rows int) error {
-	switch {
+	switch width := widthOf(c.OutOrStdout()); {
 	case o.path != "":
 		// A run is long enough for a key to have been put there since.
 		if err := sources(nil).mayReplace("out", o.path); err != nil {
 			return err
 		}
 		return export.WriteFile(o.path, t)
-	case isTerminal(c.OutOrStdout()):
-		return export.WriteTerminal(c.OutOrStdout(), t, rows)
-	default:
+	case width == 0:
 		return export.WriteCSV(c.OutOrStdout(), t)
+	case o.top == 0 && len(t.Columns) == 1 && holdsGroups(t.Columns[0]):
+		return export.WriteGroups(c.OutOrStdout(), t, rows, width)
+	default:
+		return export.WriteTerminal(c.OutOrStdout(), t, rows, width)
 	}
+}
+
+// holdsGroups reports whether a column names the group of each vertex. The name of a measure may come first.
+func holdsGroups(c export.Column) bool {
+	name := c.Name[strings.LastIndexByte(c.Name, '.')+1:]
+	return c.Numbers == nil && (name == "component" || name == "community")
 }
 
 func tableOf(result *enc.Result, g *graph.Graph) export.Table {

@@ -153,6 +153,8 @@ func TestCloudCannotTellGraphsApart(t *testing.T) {
 	for _, def := range shipped.Programs() {
 		lines = append(lines, fmt.Sprintf("run %s GRAPH --key key %s", def.Name, settings[def.Name]))
 	}
+	// Nor does a measure that fails keep the next from running.
+	lines = append(lines, "run sssp,degree GRAPH --key key "+settings["sssp"])
 	for _, line := range lines {
 		seen := map[string]string{}
 		for name, prefix := range prefixes {
@@ -237,6 +239,10 @@ func TestProgramsComeFromTheServer(t *testing.T) {
 		if p := s.start("run bfs g " + private + owner); p.status() != 1 || !strings.Contains(p.stderr.String(), "keeps private") {
 			t.Errorf("%s, which the server made public, gives status %d: %s", private, p.status(), &p.stderr)
 		}
+	}
+	// The server's bfs makes --source public, and so must not have it from a flag that all share.
+	if p := s.start("run relay,bfs g --scores v001=1 --source v007" + owner); p.status() != 2 || !strings.Contains(p.stderr.String(), "--source is private") {
+		t.Errorf("a shared --source gives status %d: %s", p.status(), &p.stderr)
 	}
 	stop()
 	if s.check(<-served); strings.Contains(log.String(), "v0") {

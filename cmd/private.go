@@ -58,7 +58,7 @@ func readPrivateFiles(c *cobra.Command, program *flag.FlagSet) error {
 	if f := c.Flags().Lookup("encoding"); f != nil {
 		encoding = f.Value.String()
 	}
-	var read sources
+	read := privateFiles(c)
 	// Reading takes no context, and a pipe may never end.
 	done := make(chan error, 1)
 	go func() {

@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -19,6 +20,7 @@ import (
 // A choice is the program that the command line picked, with its flags.
 type choice struct {
 	name    string
+	measure string // its name in a list of several
 	program vertex.Program
 	flags   *flag.FlagSet
 	def     pregel.Definition
@@ -40,7 +42,7 @@ func (f notedFlag) Set(value string) error {
 }
 
 func choose(def pregel.Definition) choice {
-	c := choice{name: def.Name, flags: flag.NewFlagSet(def.Name, flag.ContinueOnError), def: def, typed: new([]string)}
+	c := choice{name: def.Name, measure: def.Name, flags: flag.NewFlagSet(def.Name, flag.ContinueOnError), def: def, typed: new([]string)}
 	c.program = def.New(pregel.Flags{FlagSet: c.flags})
 	c.flags.VisitAll(func(f *flag.Flag) {
 		if !keepsPrivate(c.flags, f.Name) {
@@ -73,7 +75,6 @@ func (c choice) example(command string) string {
 func forEachProgram(parent *cobra.Command, programs []pregel.Definition, args cobra.PositionalArgs,
 	body func(c *cobra.Command, chosen choice, args []string) error,
 ) error {
-	var names []string
 	for _, def := range programs {
 		if def.Name == "" || strings.ContainsAny(def.Name, " \t\n") || def.New == nil {
 			return fmt.Errorf("the definition of program %q needs a one-word Name and a New function", def.Name)
@@ -82,13 +83,7 @@ func forEachProgram(parent *cobra.Command, programs []pregel.Definition, args co
 		sub := &cobra.Command{
 			Use: def.Name + " FILE", Short: def.Summary, Example: chosen.example(parent.Name()), Args: args,
 			RunE: work(func(c *cobra.Command, args []string) error {
-				if err := launch.Validate(chosen.program); err != nil {
-					return usage{err}
-				}
-				// The body is shown the parent, whose flags are all the command's own.
-				parent.SetContext(c.Context())
-				parent.Flags().AddFlagSet(parent.PersistentFlags())
-				if err := readPrivateFiles(parent, chosen.flags); err != nil {
+				if err := prepare(c, parent, chosen); err != nil {
 					return err
 				}
 				return body(parent, chosen, args)
@@ -99,24 +94,72 @@ func forEachProgram(parent *cobra.Command, programs []pregel.Definition, args co
 				return fmt.Errorf("program %q has a flag --%s, which the command needs for itself: rename it", def.Name, name)
 			}
 		}
-		addFlags(sub.Flags(), chosen.flags)
-		for _, name := range chosen.public {
-			f := sub.Flags().Lookup(name)
-			f.Value = notedFlag{f.Value, name, chosen.typed}
-		}
-		addFileFlags(sub.Flags(), chosen.flags, parent.PersistentFlags())
+		sub.Flags().AddFlagSet(chosen.offered(parent.PersistentFlags()))
 		parent.AddCommand(sub)
-		names = append(names, def.Name)
 	}
 	// The parent runs only when no program was named. Its flags are then of no interest.
 	parent.FParseErrWhitelist.UnknownFlags = true
 	parent.RunE = func(_ *cobra.Command, args []string) error {
 		if len(args) == 0 {
-			return errors.New("PROGRAM is missing: choose from " + strings.Join(names, ", "))
+			return errors.New("PROGRAM is missing: choose from " + namesOf(programs))
 		}
-		return fmt.Errorf("there is no program %q: choose from %s", args[0], strings.Join(names, ", "))
+		return noSuchProgram(args[0], programs)
 	}
 	return nil
+}
+
+// offered returns the program's flags as a line takes them, beside those of a command.
+func (c choice) offered(command *pflag.FlagSet) *pflag.FlagSet {
+	set := pflag.NewFlagSet(c.name, pflag.ContinueOnError)
+	addFlags(set, c.flags)
+	for _, name := range c.public {
+		f := set.Lookup(name)
+		f.Value = notedFlag{f.Value, name, c.typed}
+	}
+	addFileFlags(set, c.flags, command)
+	return set
+}
+
+// prepare checks the programs' settings and reads their private files. A body is
+// then shown the parent of the subcommand that was called, whose flags are all the command's own.
+func prepare(called, parent *cobra.Command, chosen ...choice) error {
+	for _, c := range chosen {
+		if err := launch.Validate(c.program); err != nil && len(chosen) > 1 {
+			return usagef("%s: %w", c.measure, err)
+		} else if err != nil {
+			return usage{err}
+		}
+	}
+	parent.SetContext(called.Context())
+	parent.Flags().AddFlagSet(parent.PersistentFlags())
+	for _, c := range chosen {
+		if err := readPrivateFiles(parent, c.flags); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func definitionOf(programs []pregel.Definition, name string) (pregel.Definition, bool) {
+	if at := slices.IndexFunc(programs, func(def pregel.Definition) bool { return def.Name == name }); at >= 0 {
+		return programs[at], true
+	}
+	return pregel.Definition{}, false
+}
+
+func namesOf(programs []pregel.Definition) string {
+	var names []string
+	for _, def := range programs {
+		names = append(names, def.Name)
+	}
+	return strings.Join(names, ", ")
+}
+
+func noSuchProgram(name string, programs []pregel.Definition) error {
+	if strings.Contains(name, ",") {
+		return fmt.Errorf("there is no program %q, and only run takes a list: give one of %s", name, namesOf(programs))
+	}
+	return fmt.Errorf("there is no program %q: choose from %s", name, namesOf(programs))
 }
 
 // addFlags offers a program's flags in their long form alone, since a
@@ -149,8 +192,7 @@ func programsCommand(programs []pregel.Definition) *cobra.Command {
 				addFileFlags(shown, own, c.PersistentFlags())
 				fmt.Fprintf(&list, "%-13s %s\n%s\n", def.Name, def.Summary, shown.FlagUsages())
 			}
-			_, err = fmt.Fprint(c.OutOrStdout(), strings.TrimSuffix(list.String(), "\n"))
-			return err
+			return show(c.OutOrStdout(), strings.TrimSuffix(list.String(), "\n"), 0)
 		}),
 	}
 	registerServer(c, &accessFile)

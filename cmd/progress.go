@@ -7,13 +7,7 @@ import (
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 )
-
-func isTerminal(w io.Writer) bool {
-	f, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(f.Fd()))
-}
 
 // A progress is a bar on a terminal, and nothing anywhere else. It uses no colour.
 type progress struct {
@@ -22,7 +16,7 @@ type progress struct {
 }
 
 func startProgress(w io.Writer, label string) *progress {
-	if !isTerminal(w) || os.Getenv("TERM") == "dumb" {
+	if widthOf(w) == 0 || os.Getenv("TERM") == "dumb" {
 		return &progress{stop: func() {}}
 	}
 	bar := progressbar.NewOptions(1,

@@ -42,10 +42,13 @@ type runFlags struct {
 // command returns run, as yet without its programs.
 func (f *runFlags) command() *cobra.Command {
 	c := &cobra.Command{
-		Use: "run PROGRAM FILE", Short: "Run a program on an encrypted graph and decrypt the result", GroupID: forAnyone,
+		Use: "run PROGRAM[,PROGRAM...] FILE", Short: "Run a program on an encrypted graph and decrypt the result", GroupID: forAnyone,
 		Long: "Run makes a key, encrypts the graph in FILE (- for standard input), runs the\n" +
 			"program on the ciphertexts and decrypts the result. The result goes to standard\n" +
 			"output: CSV when piped, the top vertices on a terminal.\n\n" +
+			"Several programs, joined by commas, give one table from one encryption. A flag is\n" +
+			"for all that have it, unless it is written --PROGRAM.FLAG. To run one twice, name\n" +
+			"each: in=degree,out=degree. If one fails, the others' results are still written.\n\n" +
 			"With --key, FILE is a graph that is encrypted already. With --server too, it is\n" +
 			"the name of a graph on that server, whose programs are then the ones on offer.\n" +
 			"If such a run is cut short, the same command resumes it.\n\n" +
@@ -54,6 +57,7 @@ func (f *runFlags) command() *cobra.Command {
 			"and this process plays them all.",
 		Example: "  cryptgraph run pagerank examples/trade.txt\n" +
 			"  cryptgraph run clustering friends.csv --undirected --out result.graphml\n" +
+			"  cryptgraph run degree,pagerank friends.gml --iterations 50 --out result.gexf\n" +
 			"  cryptgraph run bfs web.txt.gz --source 155 --hops 10 > hops.csv\n" +
 			"  cryptgraph run pagerank web.txt.gz --sparse\n" +
 			"  cryptgraph run pagerank trade.cgraph --key owner.key\n" +
@@ -84,31 +88,46 @@ func registerLimit(c *cobra.Command, limit *int) {
 	c.PersistentFlags().IntVar(limit, "max-supersteps", engine.DefaultMaxSupersteps, "fail if the program has not halted after `N` supersteps")
 }
 
-// A job is one run of the command.
-type job struct {
+// An invocation is what the measures of one command share.
+type invocation struct {
 	*runFlags
-	choice
-	inputs  []outsource.Input
+	jobs    []*job
 	options []pregel.Option
-	policy  []outsource.Option
 	audit   *os.File
 	log     zerolog.Logger
 	status  io.Writer // for progress and the summary
 	summary summary
 	phases  *phases
-	// warned are the warnings that were shown, and foreseen those of the estimate.
+	// warned are the warnings that were shown, and foreseen those of the estimates.
 	warned, foreseen []string
 }
 
-func (f *runFlags) newJob(c *cobra.Command, chosen choice, read sources) (*job, error) {
-	inputs, err := launch.Inputs(chosen.flags)
-	if err != nil {
-		return nil, usage{err}
-	}
-	return f.jobWith(c, chosen, inputs, read)
+// A job is the run of one program.
+type job struct {
+	*invocation
+	choice
+	inputs []outsource.Input
+	// Once it has run, it has one of these.
+	result *enc.Result
+	err    error
 }
 
-func (f *runFlags) jobWith(c *cobra.Command, chosen choice, inputs []outsource.Input, read sources) (j *job, err error) {
+// invoke returns an invocation with a job for each program, whose private inputs must all be given.
+func (f *runFlags) invoke(c *cobra.Command, read sources, chosen ...choice) (*invocation, error) {
+	jobs := make([]*job, len(chosen))
+	for i, one := range chosen {
+		inputs, err := launch.Inputs(one.flags)
+		if err != nil && len(chosen) > 1 {
+			return nil, usagef("%s: %w", one.measure, err)
+		} else if err != nil {
+			return nil, usage{err}
+		}
+		jobs[i] = &job{choice: one, inputs: inputs}
+	}
+	return f.invokeJobs(c, read, jobs...)
+}
+
+func (f *runFlags) invokeJobs(c *cobra.Command, read sources, jobs ...*job) (v *invocation, err error) {
 	if err := f.resources.validate(c); err != nil {
 		return nil, err
 	}
@@ -121,39 +140,49 @@ func (f *runFlags) jobWith(c *cobra.Command, chosen choice, inputs []outsource.I
 	if f.maxRequests < 1 {
 		return nil, usagef("--max-requests is %d: it must be 1 or more", f.maxRequests)
 	}
-	j = &job{runFlags: f, choice: chosen, inputs: inputs, status: c.ErrOrStderr(), log: zerolog.Nop(), phases: startPhases()}
+	v = &invocation{runFlags: f, jobs: jobs, status: c.ErrOrStderr(), log: zerolog.Nop(), phases: startPhases()}
+	for _, j := range jobs {
+		j.invocation = v
+	}
 	if f.verbose {
-		j.log = zerolog.New(c.ErrOrStderr()).With().Timestamp().Logger()
+		v.log = zerolog.New(c.ErrOrStderr()).With().Timestamp().Logger()
 	}
 	if f.quiet {
-		j.status = io.Discard
+		v.status = io.Discard
 	}
-	j.options = []pregel.Option{pregel.Workers(f.workers), pregel.MaxSupersteps(f.maxSupersteps), pregel.Logger(j.log)}
+	v.options = []pregel.Option{pregel.Workers(f.workers), pregel.MaxSupersteps(f.maxSupersteps), pregel.Logger(v.log)}
 	if f.precise {
-		j.options = append(j.options, pregel.Precise())
+		v.options = append(v.options, pregel.Precise())
 	}
 	if f.isSparse() {
-		j.options = append(j.options, pregel.Sparse())
-	}
-	j.policy = []outsource.Option{outsource.MaxRequests(f.maxRequests)}
-	if j.untilDone() {
-		j.policy = append(j.policy, outsource.AllowHalt())
+		v.options = append(v.options, pregel.Sparse())
 	}
 	if f.auditPath != "" {
 		if err := read.spare("audit", f.auditPath); err != nil {
 			return nil, err
 		}
-		if j.audit, err = openAudit(f.auditPath); err != nil {
+		if v.audit, err = openAudit(f.auditPath); err != nil {
 			return nil, err
 		}
 		// Only now is the log sure to exist.
 		if err := sources(nil).with("the file of --audit", f.auditPath).spare("out", f.path); err != nil {
-			j.close()
+			v.close()
 			return nil, err
 		}
-		j.policy = append(j.policy, outsource.Audit(j.audit))
 	}
-	return j, nil
+	return v, nil
+}
+
+// policy returns what the owner allows the job.
+func (j *job) policy() []outsource.Option {
+	policy := []outsource.Option{outsource.MaxRequests(j.maxRequests)}
+	if j.untilDone() {
+		policy = append(policy, outsource.AllowHalt())
+	}
+	if j.audit != nil {
+		policy = append(policy, outsource.Audit(j.audit))
+	}
+	return policy
 }
 
 // openAudit opens a log to append to. A slip of the hand must not spoil a key or a graph.
@@ -172,84 +201,94 @@ func openAudit(path string) (*os.File, error) {
 	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
 }
 
-func (j *job) close() {
-	if j.audit != nil {
-		_ = j.audit.Close() // each write was checked
+func (v *invocation) close() {
+	if v.audit != nil {
+		_ = v.audit.Close() // each write was checked
 	}
 }
 
-func (f *runFlags) run(c *cobra.Command, chosen choice, args []string) (err error) {
-	switch {
+func (f *runFlags) run(c *cobra.Command, chosen []choice, args []string) (err error) {
+	switch member := charter.PoolFormat.Matches(args[0]); {
+	case (f.pool || member) && len(chosen) > 1:
+		return errSeveralInAPool
 	case f.pool:
-		return f.asPool(c, chosen, args)
-	case charter.PoolFormat.Matches(args[0]):
-		return f.asMember(c, chosen, args[0])
+		return f.asPool(c, chosen[0], args)
+	case member:
+		return f.asMember(c, chosen[0], args[0])
 	case f.accessFile != "":
 		return usagef("a pool's file is given, but not as FILE: put it after the program, in place of %s", args[0])
 	}
 	if err := refusePooling(c); err != nil {
 		return err
 	}
-	j, err := f.newJob(c, chosen, sourcesOf(c, args[0]))
+	for _, one := range chosen {
+		one.askForPrevious()
+	}
+	v, err := f.invoke(c, sourcesOf(c, args[0]), chosen...)
 	if err != nil {
 		return err
 	}
-	defer j.close()
-	defer j.warnIfFailed(c, &err)
+	defer v.close()
+	defer v.warnIfFailed(c, &err)
 	if f.keyPath != "" || isEncrypted(args[0]) {
-		result, err := j.onStoredGraph(c, args[0])
-		if err != nil {
+		if err := v.onStoredGraph(c, args[0]); err != nil {
 			return err
 		}
-		return j.finish(c, result, nil)
+		return v.conclude(c, nil)
 	}
 	g, err := f.read(c, args[0])
 	if err != nil {
 		return err
 	}
-	j.phases.done("read")
-	describeGraph(&j.summary, g)
-	describeBound(&j.summary, f.shape(g))
-	result, err := j.onPlainGraph(c, g)
-	if err != nil {
-		return explainNoWeights(err, g.Report().Notes...)
+	v.phases.done("read")
+	describeGraph(&v.summary, g)
+	describeBound(&v.summary, f.shape(g))
+	if err := v.onPlainGraph(c, g); err != nil {
+		return err
 	}
-	return j.finish(c, result, g)
+	return explainNoWeights(v.conclude(c, g), g.Report().Notes...)
 }
 
 // finish writes the result and the summary. The graph may be nil.
-func (j *job) finish(c *cobra.Command, result *enc.Result, g *graph.Graph) error {
+func (v *invocation) finish(c *cobra.Command, result *enc.Result, g *graph.Graph) error {
 	defer surviveClosedPipes()()
-	j.warn(c, opaque.Open(result).Roster.Ambiguities(opaque.OpenAll(j.inputs)))
-	j.warn(c, result.Warnings())
-	j.phases.describe(&j.summary)
-	for _, in := range opaque.OpenAll(j.inputs) {
-		for _, note := range in.Notes {
-			j.summary.add("note", "%s", note)
+	var notes []string
+	for _, j := range v.jobs {
+		v.warn(c, opaque.Open(result).Roster.Ambiguities(opaque.OpenAll(j.inputs)))
+		for _, in := range opaque.OpenAll(j.inputs) {
+			notes = append(notes, in.Notes...)
 		}
 	}
+	v.warn(c, result.Warnings())
+	v.phases.describe(&v.summary)
+	for _, note := range slices.Compact(notes) {
+		v.summary.add("note", "%s", note)
+	}
 	for _, note := range result.Notes() {
-		if j.summary.add("note", "%s", note); j.status == io.Discard && opaque.Open(result).Swayed {
+		if v.summary.add("note", "%s", note); v.status == io.Discard && opaque.Open(result).Swayed {
 			warn(c, note)
 		}
 	}
-	if err := j.write(c, result, g, &j.summary); err != nil {
+	if err := v.write(c, result, g, &v.summary); err != nil {
 		return err
 	}
-	return j.summary.flush(j.status)
+	return v.summary.flush(v.status)
 }
 
-// warn shows those of the program's warnings that are new.
-func (j *job) warn(c *cobra.Command, warnings []string) {
-	warnings = slices.DeleteFunc(slices.Clone(warnings), func(w string) bool { return slices.Contains(j.warned, w) })
-	j.warned = append(j.warned, warnings...)
-	warn(c, warnings...)
+// warn shows those of the programs' warnings that are new.
+func (v *invocation) warn(c *cobra.Command, warnings []string) {
+	for _, w := range warnings {
+		if !slices.Contains(v.warned, w) {
+			v.warned = append(v.warned, w)
+			warn(c, w)
+		}
+	}
 }
 
-// warnIfFailed shows the warnings of the estimate after an error, since a slip may be the cause.
-func (j *job) warnIfFailed(c *cobra.Command, err *error) {
+// warnIfFailed shows the warnings of the estimates after an error, since a slip may be the cause.
+func (v *invocation) warnIfFailed(c *cobra.Command, err *error) {
 	if *err != nil {
-		j.warn(c, j.foreseen)
+		v.warn(c, v.foreseen)
 	}
 }
 
@@ -262,52 +301,58 @@ func (j *job) estimate(c *cobra.Command, of enc.Shape) (pregel.Cost, error) {
 
 // foresee tells what a plan shows: its warnings, and that it leaves the graph's weights unused.
 func (j *job) foresee(c *cobra.Command, warnings []string, openEnded, unusedWeights bool) {
-	if j.foreseen = warnings; !openEnded { // otherwise only the run knows which supersteps there are
-		j.warn(c, j.foreseen)
+	if j.foreseen = append(j.foreseen, warnings...); !openEnded { // otherwise only the run knows which supersteps there are
+		j.warn(c, warnings)
 	}
 	if unusedWeights {
 		advice := ""
 		if j.flags.Lookup("use-weights") != nil {
 			advice = ": add --use-weights to use them"
 		}
-		j.summary.add("note", "the graph's weights were unused by %s%s", j.name, advice)
+		j.summary.add("note", "the graph's weights were unused by %s%s", j.measure, advice)
 	}
 }
 
 // onPlainGraph plays both owner and cloud, with a key that is used once.
-func (j *job) onPlainGraph(c *cobra.Command, g *graph.Graph) (*enc.Result, error) {
+func (v *invocation) onPlainGraph(c *cobra.Command, g *graph.Graph) error {
 	ctx := c.Context()
-	cost, err := j.estimate(c, j.shape(g))
+	cost, err := v.plan(c, v.shape(g), g)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if j.simulate {
-		defer j.phases.done("simulate, with no encryption,")
-		return pregel.Simulate(ctx, g, j.program, append(j.options, pregel.Inputs(j.inputs...))...)
+	if v.simulate {
+		for _, j := range v.jobs {
+			j.result, j.err = pregel.Simulate(ctx, g, j.program, append(v.options, pregel.Inputs(j.inputs...))...)
+		}
+		v.phases.done("simulate, with no encryption,")
+		return nil
 	}
-	if err := roster.Of(g).CheckInputs(opaque.OpenAll(j.inputs)); err != nil {
-		return nil, err
+	for _, j := range v.jobs {
+		if err := roster.Of(g).CheckInputs(opaque.OpenAll(j.inputs)); err != nil {
+			return j.blame(err)
+		}
 	}
-	cache, err := j.admitOrAdvise(ctx, j.shape(g), g, cost)
+	cache, err := v.admitOrAdvise(ctx, v.shape(g), g, cost)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	key, err := enc.GenerateKey()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	j.phases.done("plan")
+	v.phases.done("plan")
 
-	bar := startProgress(j.status, "encrypting")
-	hidden, err := key.Encrypt(ctx, g, j.encryption(enc.Only(cost.Needs), enc.NameBytes(nameBytes(g)),
-		enc.Workers(j.workers), enc.Memory(cache), enc.Progress(bar.set))...)
+	bar := startProgress(v.status, "encrypting")
+	hidden, err := key.Encrypt(ctx, g, v.encryption(enc.Only(cost.Needs), enc.NameBytes(nameBytes(g)),
+		enc.Workers(v.workers), enc.Memory(cache), enc.Progress(bar.set))...)
 	bar.stop()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer hidden.Close()
-	j.phases.done("encrypt")
-	return j.onEncryptedGraph(ctx, hidden, key)
+	v.phases.done("encrypt")
+	v.onEncryptedGraph(ctx, hidden, key)
+	return nil
 }
 
 // nameBytes returns just enough room for the names. Their length needs
@@ -321,20 +366,18 @@ func nameBytes(g *graph.Graph) int {
 	return total/g.NumVertices() + lengths
 }
 
-func (j *job) onEncryptedGraph(ctx context.Context, hidden *enc.Graph, key *enc.Key) (*enc.Result, error) {
+func (v *invocation) onEncryptedGraph(ctx context.Context, hidden *enc.Graph, key *enc.Key) {
 	var total totals
-	owner := outsource.NewOwner(key, append(j.policy, outsource.Inputs(j.inputs...))...)
-	bar := startProgress(j.status, "supersteps")
-	sealed, err := pregel.Run(ctx, hidden, j.program, owner, append(j.options, pregel.Observe(func(s pregel.Step) {
-		total.add(s)
-		bar.set(s.Superstep+1, s.Planned)
-	}))...)
-	bar.stop()
-	if err != nil {
-		return nil, err
-	}
-	j.phases.done("run")
-	total.describe(&j.summary)
-	defer j.phases.done("decrypt")
-	return key.DecryptDigits(sealed, j.digits)
+	v.runEach(ctx, key, func(j *job) (*enc.Sealed, error) {
+		defer v.phases.done(j.titled("run"))
+		defer total.endRun()
+		owner := outsource.NewOwner(key, append(j.policy(), outsource.Inputs(j.inputs...))...)
+		bar := startProgress(v.status, j.titled("supersteps"))
+		defer bar.stop()
+		return pregel.Run(ctx, hidden, j.program, owner, append(v.options, pregel.Observe(func(s pregel.Step) {
+			total.add(s)
+			bar.set(s.Superstep+1, s.Planned)
+		}))...)
+	})
+	total.describe(&v.summary)
 }

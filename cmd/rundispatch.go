@@ -15,9 +15,13 @@ import (
 // therefore takes the arguments unparsed, puts the real command in its own place,
 // and has them read again.
 func addRun(root *cobra.Command, programs []pregel.Definition) error {
-	var f runFlags
-	local := f.command()
-	if err := forEachProgram(local, programs, oneOrMembers("FILE", &f.pool), f.run); err != nil {
+	localRun := func(line []string) (*cobra.Command, error) {
+		var f runFlags
+		run := f.command()
+		return run, measuring{programs: programs, args: oneOrMembers("FILE", &f.pool), body: f.run}.addTo(run, line)
+	}
+	local, err := localRun(nil)
+	if err != nil {
 		return err
 	}
 	standIn := &cobra.Command{Use: local.Use, Short: local.Short, GroupID: local.GroupID, DisableFlagParsing: true}
@@ -26,16 +30,20 @@ func addRun(root *cobra.Command, programs []pregel.Definition) error {
 		root.AddCommand(to)
 	}
 	standIn.RunE = func(c *cobra.Command, args []string) (err error) {
-		run := local
-		if accessFile, ok := serverArgument(args); ok && !namesPool(args) {
-			if run, err = remoteRunCommand(c, args, accessFile, programs); err != nil {
-				return failed{err}
-			}
+		var run *cobra.Command
+		accessFile, remote := serverArgument(args)
+		if remote = remote && !namesPool(args); remote {
+			run, err = remoteRunCommand(c, args, accessFile, programs)
+		} else {
+			run, err = localRun(args)
+		}
+		if err != nil {
+			return failed{err}
 		}
 		swap(standIn, run)
 		defer swap(run, standIn)
 		called, err := root.ExecuteContextC(c.Context())
-		if err != nil && run == local { // help knows a server's programs only with --server
+		if err != nil && !remote { // help knows a server's programs only with --server
 			return within{err, called.CommandPath()}
 		}
 		return err

@@ -100,10 +100,11 @@ func (f *runFlags) asPool(c *cobra.Command, chosen choice, paths []string) (err 
 	if err := f.refuseForPools(c); err != nil {
 		return err
 	}
-	j, err := f.newJob(c, chosen, sourcesOf(c, paths...))
+	v, err := f.invoke(c, sourcesOf(c, paths...), chosen)
 	if err != nil {
 		return err
 	}
+	j := v.jobs[0]
 	defer j.close()
 	defer j.warnIfFailed(c, &err)
 	union, frame, err := f.unite(c, &f.reading, paths, &j.summary)
@@ -129,7 +130,8 @@ func (f *runFlags) asPool(c *cobra.Command, chosen choice, paths []string) (err 
 	if err != nil {
 		return err
 	}
-	return j.finish(c, opaque.Wrap[enc.Result](table), nil)
+	j.result = opaque.Wrap[enc.Result](table)
+	return j.conclude(c, nil)
 }
 
 func (j *job) simulatePool(ctx context.Context, frame *charter.Frame, shares []*graph.Graph) (*result.Table, error) {
@@ -170,7 +172,7 @@ func (j *job) playPool(ctx context.Context, frame *charter.Frame, shares []*grap
 		return nil, err
 	}
 	j.phases.done("run")
-	j.summary.add("cloud", "%s in %s", brief(total.Compute), count(total.Superstep+1, "superstep", "supersteps"))
+	j.summary.add("cloud", "%s in %s", brief(total.Compute), count(total.supersteps, "superstep", "supersteps"))
 	total.describeMember(&j.summary, "each member")
 	return table, nil
 }
@@ -194,8 +196,8 @@ func (f *runFlags) asMember(c *cobra.Command, chosen choice, path string) (err e
 	if err := f.refuseForPools(c); err != nil {
 		return err
 	}
-	j, err := f.jobWith(c, chosen, launch.OwnInputs(chosen.flags), sourcesOf(c, path))
-	if err != nil {
+	j := &job{choice: chosen, inputs: launch.OwnInputs(chosen.flags)}
+	if _, err := f.invokeJobs(c, sourcesOf(c, path), j); err != nil {
 		return err
 	}
 	defer j.close()
@@ -239,7 +241,8 @@ func (f *runFlags) asMember(c *cobra.Command, chosen choice, path string) (err e
 		j.phases.done("wait and run")
 		j.summary.add("graph", "%s", describeShape(enc.Shape(pool.Shape)))
 		total.describeMember(&j.summary, pool.Cards[seat].Name)
-		return j.finish(c, opaque.Wrap[enc.Result](table), nil)
+		j.result = opaque.Wrap[enc.Result](table)
+		return j.conclude(c, nil)
 	}))
 }
 

@@ -39,12 +39,16 @@ func remoteRunCommand(c *cobra.Command, args []string, accessFile string, own []
 	asked := time.Now()
 	f := &runFlags{}
 	run := f.command()
-	err = forEachProgram(run, programs, oneOrMembers("NAME", &f.pool), func(c *cobra.Command, chosen choice, args []string) error {
-		if err := keepPrivate(chosen, own); err != nil {
-			return err
+	body := func(c *cobra.Command, chosen []choice, args []string) error {
+		for _, one := range chosen {
+			if err := keepPrivate(one, own); err != nil {
+				return err
+			}
+			one.askForPrevious()
 		}
 		return f.runOnServer(c, accessFile, chosen, args[0], asked)
-	})
+	}
+	err = measuring{programs: programs, own: own, args: oneOrMembers("NAME", &f.pool), body: body}.addTo(run, args)
 	for _, sub := range run.Commands() {
 		sub.Use = sub.Name() + " NAME"
 	}
@@ -149,11 +153,11 @@ func (s *standIn) flag(f client.Flag) flag.Value {
 // keepPrivate refuses to send a value that the command's own program of the
 // same name would keep with the owner.
 func keepPrivate(chosen choice, own []pregel.Definition) error {
-	at := slices.IndexFunc(own, func(def pregel.Definition) bool { return def.Name == chosen.name })
-	if at < 0 {
+	def, ok := definitionOf(own, chosen.name)
+	if !ok {
 		return nil
 	}
-	known := choose(own[at]).flags
+	known := choose(def).flags
 	for _, setting := range chosen.program.(*standIn).settings {
 		if name, _, _ := strings.Cut(setting, "="); keepsPrivate(known, name) {
 			return fmt.Errorf("the server would see --%s, which %s keeps private: nothing was sent; ask its operator why", name, chosen.name)
@@ -162,7 +166,7 @@ func keepPrivate(chosen choice, own []pregel.Definition) error {
 	return nil
 }
 
-func (f *runFlags) runOnServer(c *cobra.Command, accessFile string, chosen choice, name string, asked time.Time) error {
+func (f *runFlags) runOnServer(c *cobra.Command, accessFile string, chosen []choice, name string, asked time.Time) error {
 	if _, err := os.Stat(name); err != nil && filepath.Ext(name) == ".pool" {
 		warn(c, "there is no file "+name+", so it is taken as the name of a graph on the server; for a pool, give the path of its file")
 	}
@@ -177,12 +181,12 @@ func (f *runFlags) runOnServer(c *cobra.Command, accessFile string, chosen choic
 	case c.Flags().Changed("workers"):
 		return usagef("--workers is the server's to choose: give it to 'cryptgraph serve'")
 	}
-	j, err := f.newJob(c, chosen, sourcesOf(c))
+	v, err := f.invoke(c, sourcesOf(c), chosen...)
 	if err != nil {
 		return err
 	}
-	defer j.close()
-	if len(j.inputs) > 0 {
+	defer v.close()
+	if slices.ContainsFunc(v.jobs, func(j *job) bool { return len(j.inputs) > 0 }) {
 		time.Sleep(parsingBeat - time.Since(asked)%parsingBeat)
 	}
 	key, err := f.readKey(c.Context())
@@ -198,12 +202,37 @@ func (f *runFlags) runOnServer(c *cobra.Command, accessFile string, chosen choic
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(100)
 	}
-	j.phases = startPhases() // a passphrase may have been typed
+	v.phases = startPhases() // a passphrase may have been typed
 	var total totals
-	bar := startProgress(j.status, "supersteps")
-	result, err := server.Run(c.Context(), key, remote.Job{
-		Graph: name, Program: chosen.name, Flags: chosen.program.(*standIn).settings, Inputs: j.inputs, Digits: &f.digits,
-		MaxSupersteps: f.maxSupersteps, Policy: j.policy, Memory: int64(f.memory), Patience: max(f.patience, time.Nanosecond),
+	v.runEach(c.Context(), key, func(j *job) (*enc.Sealed, error) {
+		defer v.phases.done(j.titled("run") + " on the server")
+		defer total.endRun()
+		return j.onServer(c.Context(), server, key, name, &total)
+	})
+	described := false
+	for _, j := range v.jobs {
+		if j.err != nil {
+			continue
+		}
+		for _, warning := range j.result.Warnings() {
+			v.log.Warn().Msg(printable.Line(warning))
+		}
+		if !described {
+			described = true
+			v.summary.add("graph", "%s; %q on the server", count(len(j.result.IDs()), "vertex", "vertices"), name)
+			describeBound(&v.summary, enc.Shape{MaxEdges: opaque.Open(j.result).MaxEdges})
+		}
+	}
+	total.describe(&v.summary)
+	return v.conclude(c, nil)
+}
+
+func (j *job) onServer(ctx context.Context, server *remote.Client, key *enc.Key, graph string, total *totals) (*enc.Sealed, error) {
+	bar := startProgress(j.status, j.titled("supersteps"))
+	defer bar.stop()
+	sealed, err := server.RunSealed(ctx, key, remote.Job{
+		Graph: graph, Program: j.name, Flags: j.program.(*standIn).settings, Inputs: j.inputs,
+		MaxSupersteps: j.maxSupersteps, Policy: j.policy(), Memory: int64(j.memory), Patience: max(j.patience, time.Nanosecond),
 		Observe: func(s pregel.Step) {
 			total.add(s)
 			bar.set(s.Superstep+1, s.Planned)
@@ -211,18 +240,7 @@ func (f *runFlags) runOnServer(c *cobra.Command, accessFile string, chosen choic
 		},
 		Notify: notesTo(j.status),
 	})
-	bar.stop()
-	if err != nil {
-		return ofCall(err)
-	}
-	j.phases.done("run on the server")
-	for _, warning := range result.Warnings() {
-		j.log.Warn().Msg(printable.Line(warning))
-	}
-	j.summary.add("graph", "%s; %q on the server", count(len(result.IDs()), "vertex", "vertices"), name)
-	describeBound(&j.summary, enc.Shape{MaxEdges: opaque.Open(result).MaxEdges})
-	total.describe(&j.summary)
-	return j.finish(c, result, nil)
+	return sealed, ofCall(err)
 }
 
 // ofCall marks a client's error if it is one of usage.

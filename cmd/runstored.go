@@ -58,42 +58,45 @@ func describeShape(of enc.Shape) string {
 }
 
 // onStoredGraph plays both owner and cloud on a graph that is encrypted already.
-func (j *job) onStoredGraph(c *cobra.Command, path string) (*enc.Result, error) {
+func (v *invocation) onStoredGraph(c *cobra.Command, path string) error {
 	file, err := openEncrypted(c, path)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer file.Close()
-	if j.simulate {
-		return nil, usagef("--simulate needs the plain graph, and %s is encrypted", path)
+	if v.simulate {
+		return usagef("--simulate needs the plain graph, and %s is encrypted", path)
 	}
 	ctx := c.Context()
-	key, err := j.readKey(ctx)
+	key, err := v.readKey(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if _, err := opaque.Open(key).Admit(file.Head, opaque.OpenAll(j.inputs)); err != nil {
-		return nil, err
+	for _, j := range v.jobs {
+		if _, err := opaque.Open(key).Admit(file.Head, opaque.OpenAll(j.inputs)); err != nil {
+			return j.blame(err)
+		}
 	}
 
 	of := enc.Shape(file.Head.Shape)
-	j.summary.add("graph", "%s; encrypted", describeShape(of))
-	describeBound(&j.summary, of)
-	cost, err := j.estimate(c, of)
+	v.summary.add("graph", "%s; encrypted", describeShape(of))
+	describeBound(&v.summary, of)
+	cost, err := v.plan(c, of, nil)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	cost.Memory += file.SpareBytes(*opaque.Open(&cost.Needs))
-	cache, err := j.admitOrAdvise(ctx, of, nil, cost)
+	cache, err := v.admitOrAdvise(ctx, of, nil, cost)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	j.phases.done("plan")
+	v.phases.done("plan")
 	hidden, err := enc.OpenFile(ctx, path, enc.Only(cost.Needs), enc.Memory(cache))
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer hidden.Close()
-	j.phases.done("open")
-	return j.onEncryptedGraph(ctx, hidden, key)
+	v.phases.done("open")
+	v.onEncryptedGraph(ctx, hidden, key)
+	return nil
 }

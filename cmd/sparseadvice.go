@@ -58,7 +58,7 @@ func totalTime(c pregel.Cost) time.Duration { return c.EncryptTime + c.CloudTime
 type denseRun struct {
 	of            enc.Shape
 	graph         *graph.Graph // nil if it is not at hand
-	program       vertex.Program
+	programs      []vertex.Program
 	maxSupersteps int
 	cost          pregel.Cost
 }
@@ -73,8 +73,16 @@ func (r denseRun) advice(ctx context.Context, fits bool, wouldFit func(pregel.Co
 	if !ok {
 		return ""
 	}
-	sparse, err := pregel.Estimate(ctx, enc.Shape(o.sparse), r.program, pregel.MaxSupersteps(r.maxSupersteps))
-	if err != nil || fits && !isMuchFaster(totalTime(sparse), totalTime(r.cost)) || !fits && !wouldFit(sparse) {
+	var costs []pregel.Cost
+	for _, program := range r.programs {
+		cost, err := pregel.Estimate(ctx, enc.Shape(o.sparse), program, pregel.MaxSupersteps(r.maxSupersteps))
+		if err != nil {
+			return ""
+		}
+		costs = append(costs, cost)
+	}
+	sparse := inTurn(enc.Shape(o.sparse), costs)
+	if fits && !isMuchFaster(totalTime(sparse), totalTime(r.cost)) || !fits && !wouldFit(sparse) {
 		return ""
 	}
 	return o.words(fmt.Sprintf("%s of memory and about %s on one core, in place of %s and %s",
@@ -82,21 +90,25 @@ func (r denseRun) advice(ctx context.Context, fits bool, wouldFit func(pregel.Co
 }
 
 // admitOrAdvise is admit, with a word on sparse storage: in its error, or at once.
-func (j *job) admitOrAdvise(ctx context.Context, of enc.Shape, g *graph.Graph, cost pregel.Cost) (int64, error) {
-	cache, err := j.admit(cost)
+func (v *invocation) admitOrAdvise(ctx context.Context, of enc.Shape, g *graph.Graph, cost pregel.Cost) (int64, error) {
+	cache, err := v.admit(cost)
 	if g == nil && err == nil { // the dearest part, encrypting, is done
 		return cache, nil
 	}
 	wouldFit := func(sparse pregel.Cost) bool {
-		_, err := j.admit(sparse)
+		_, err := v.admit(sparse)
 		return err == nil
 	}
-	switch advice := (denseRun{of, g, j.program, j.maxSupersteps, cost}).advice(ctx, err == nil, wouldFit); {
+	var programs []vertex.Program
+	for _, j := range v.jobs {
+		programs = append(programs, j.program)
+	}
+	switch advice := (denseRun{of, g, programs, v.maxSupersteps, cost}).advice(ctx, err == nil, wouldFit); {
 	case advice == "":
 	case err != nil:
 		err = fmt.Errorf("%w; or, %s", err, advice)
 	default:
-		notesTo(j.status)(advice)
+		notesTo(v.status)(advice)
 	}
 	return cache, err
 }

@@ -14,18 +14,19 @@ import (
 	"github.com/cryptgraph/cryptgraph/pregel"
 )
 
+const labelWidth = 11
+
 // A summary is a list of labelled lines for people.
 type summary struct{ strings.Builder }
 
 func (s *summary) add(label, format string, args ...any) {
-	fmt.Fprintf(s, "%-11s %s\n", label, printable.Line(fmt.Sprintf(format, args...)))
+	fmt.Fprintf(s, "%-*s %s\n", labelWidth, printable.Line(label), printable.Line(fmt.Sprintf(format, args...)))
 }
 
 // flush writes the lines so far.
 func (s *summary) flush(w io.Writer) error {
 	defer s.Reset()
-	_, err := io.WriteString(w, s.String())
-	return err
+	return show(w, s.String(), labelWidth+1)
 }
 
 func count[N int | int64](n N, one, many string) string {
@@ -63,17 +64,22 @@ func (p *phases) describe(s *summary) {
 }
 
 // totals adds up the supersteps of a run.
-type totals struct{ pregel.Step }
+type totals struct {
+	pregel.Step
+	supersteps, earlier int // in all, and in the runs that have ended
+}
+
+func (t *totals) endRun() { t.earlier = t.supersteps }
 
 func (t *totals) add(s pregel.Step) {
-	t.Superstep = s.Superstep
+	t.supersteps = t.earlier + s.Superstep + 1
 	t.Compute, t.BarrierWait, t.Owner = t.Compute+s.Compute, t.BarrierWait+s.BarrierWait, t.Owner+s.Owner
 	t.RoundTrips, t.OwnerNumbers = t.RoundTrips+s.RoundTrips, t.OwnerNumbers+s.OwnerNumbers
 	t.BytesToOwner, t.BytesFromOwner = t.BytesToOwner+s.BytesToOwner, t.BytesFromOwner+s.BytesFromOwner
 }
 
 func (t *totals) describe(s *summary) {
-	s.add("cloud", "%s in %s", brief(t.Compute), count(t.Superstep+1, "superstep", "supersteps"))
+	s.add("cloud", "%s in %s", brief(t.Compute), count(t.supersteps, "superstep", "supersteps"))
 	s.add("owner", "%s, a %.0f%% share of the work; %s, %s, %s",
 		brief(t.Owner), 100*t.Owner.Seconds()/max((t.Owner+t.Compute).Seconds(), 1e-9),
 		count(t.RoundTrips, "round trip", "round trips"), count(t.OwnerNumbers, "number", "numbers"),
@@ -83,7 +89,11 @@ func (t *totals) describe(s *summary) {
 // describeColumn adds the statistics of a column to a summary.
 func describeColumn(s *summary, c export.Column) {
 	if c.Numbers == nil {
-		s.add(c.Name, "%d distinct", len(slices.Compact(slices.Sorted(slices.Values(c.Cells)))))
+		groups, largest := c.Groups(), ""
+		if holdsGroups(c) && len(groups) > 0 {
+			largest = "; the largest has " + count(len(groups[0]), "vertex", "vertices")
+		}
+		s.add(c.Name, "%d distinct%s", len(groups), largest)
 		return
 	}
 	finite := slices.DeleteFunc(slices.Clone(c.Numbers), func(x float64) bool { return math.IsInf(x, 0) })

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -109,7 +108,7 @@ func listTokens(c *cobra.Command, server *client.Client, _ []string) error {
 	if err != nil {
 		return err
 	}
-	table := tabwriter.NewWriter(c.OutOrStdout(), 0, 0, 2, ' ', 0)
+	table := new(grid)
 	fmt.Fprintln(table, "NAME\tFOR\tGRAPHS\tRUNS\tSIZE")
 	for _, t := range tokens {
 		if t.Name == wire.Operator {
@@ -117,5 +116,5 @@ func listTokens(c *cobra.Command, server *client.Client, _ []string) error {
 		}
 		fmt.Fprintf(table, "%s\t%s\t%d\t%d\t%s\n", t.Name, t.Scope, t.Graphs, t.Runs, host.Bytes(t.Bytes))
 	}
-	return table.Flush()
+	return table.flush(c.OutOrStdout())
 }

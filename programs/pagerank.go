@@ -24,12 +24,16 @@ type PageRank struct {
 	// Seeded puts the vertices of the private input "seeds" in the place of all
 	// n: the rank starts at them, and jumps back to them.
 	Seeded bool
+	// Previous adds a column "previous" after "rank", with the ranks before the last
+	// iteration. The two show how far the ranks are from settling.
+	Previous bool
 }
 
 // Inside the run ranks are multiplied by n, so that a typical one is near 1
 // and well above the noise of encryption.
 const (
 	rank     vertex.Field = "rank"
+	previous vertex.Field = "previous"
 	share    vertex.Field = "share"    // of the rank, for each arc or unit of weight
 	hasArcs  vertex.Field = "has arcs" // 0 for a dangling vertex
 	dangling vertex.Field = "dangling" // D
@@ -70,9 +74,14 @@ func (p PageRank) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Mes
 		x = p.contracting(ctx, msgs.Sum().Scale(p.Damping).Add(jumping.Mul(x)).Within(0, n))
 	}
 	if step == p.Iterations {
-		v.Output(rank, x.Scale(1/n))
+		if v.Output(rank, x.Scale(1/n)); p.Previous && step > 0 {
+			v.Output(previous, v.Get(previous).Scale(1/n))
+		}
 		v.VoteToHalt()
 		return nil
+	}
+	if p.Previous && step == p.Iterations-1 {
+		v.Set(previous, x)
 	}
 	if !p.DropDangling {
 		v.Aggregate(dangling, x.Mul(v.Get(hasArcs).Not()))

@@ -54,12 +54,23 @@ type Job struct {
 // cut short, or meets a limit of either side, the server keeps the run, and a
 // later call with the same key and an equal job resumes it.
 func (c *Client) Run(ctx context.Context, key *enc.Key, job Job) (*enc.Result, error) {
-	if opaque.Open(key) == nil {
-		return nil, errors.New("no key was given: read one with enc.ReadKeyFile")
-	}
 	digits := *cmp.Or(job.Digits, new(result.DefaultDigits))
 	if err := result.CheckDigits(digits); err != nil {
 		return nil, err
+	}
+	sealed, err := c.RunSealed(ctx, key, job)
+	if err != nil {
+		return nil, err
+	}
+	// The server is gone by now, so it cannot tell whether a check fails.
+	return key.DecryptDigits(sealed, digits)
+}
+
+// RunSealed is Run without the decryption. Use it for jobs that follow one another,
+// and decrypt after the last: the server can time the pause between two.
+func (c *Client) RunSealed(ctx context.Context, key *enc.Key, job Job) (*enc.Sealed, error) {
+	if opaque.Open(key) == nil {
+		return nil, errors.New("no key was given: read one with enc.ReadKeyFile")
 	}
 	owner := outsource.NewOwner(key, append(slices.Clone(job.Policy), outsource.Inputs(job.Inputs...))...)
 	sealed, err := c.inner.Run(ctx, opaque.Open(key), client.Job{
@@ -69,8 +80,7 @@ func (c *Client) Run(ctx context.Context, key *enc.Key, job Job) (*enc.Result, e
 	if err != nil {
 		return nil, err
 	}
-	// The server is gone by now, so it cannot tell whether a check fails.
-	return key.DecryptDigits(opaque.Wrap[enc.Sealed](sealed), digits)
+	return opaque.Wrap[enc.Sealed](sealed), nil
 }
 
 func (j Job) notify(event string) {

@@ -73,7 +73,7 @@ c       C, the       inf
 ... and 2 more; use --out FILE or a pipe for all 4
 `
 	var b strings.Builder
-	if err := export.WriteTerminal(&b, distances(), 2); err != nil || b.String() != want {
+	if err := export.WriteTerminal(&b, distances(), 2, 80); err != nil || b.String() != want {
 		t.Errorf("error %v, table:\n%s\nwant:\n%s", err, &b, want)
 	}
 }
@@ -98,7 +98,7 @@ func TestNamesAreNoFormulas(t *testing.T) {
 
 func TestNamesAreNoControls(t *testing.T) {
 	var terminal strings.Builder
-	if err := export.WriteTerminal(&terminal, hostileTable(), 0); err != nil || strings.Count(terminal.String(), "\n") != len(hostile)+1 {
+	if err := export.WriteTerminal(&terminal, hostileTable(), 0, 80); err != nil || strings.Count(terminal.String(), "\n") != len(hostile)+1 {
 		t.Errorf("error %v, or not one line a row:\n%s", err, &terminal)
 	}
 	for _, text := range []string{terminal.String(), written(t, "r.json", hostileTable()), written(t, "r.graphml", hostileTable()), written(t, "r.gexf", hostileTable())} {
@@ -177,7 +177,7 @@ func TestCheckPath(t *testing.T) {
 func TestUnevenTableIsAnError(t *testing.T) {
 	table := distances()
 	table.Labels = table.Labels[:1]
-	if export.WriteCSV(new(strings.Builder), table) == nil || export.WriteTerminal(new(strings.Builder), table, 2) == nil {
+	if export.WriteCSV(new(strings.Builder), table) == nil || export.WriteTerminal(new(strings.Builder), table, 2, 80) == nil {
 		t.Error("a table with too few labels was written")
 	}
 }
@@ -188,7 +188,37 @@ func TestTerminalAlignsDecimalPoints(t *testing.T) {
 	}}
 	const want = "vertex       x\na       12.5\nb        3\nc        0.125\n"
 	var b strings.Builder
-	if err := export.WriteTerminal(&b, table, 3); err != nil || b.String() != want {
+	if err := export.WriteTerminal(&b, table, 3, 80); err != nil || b.String() != want {
+		t.Errorf("error %v, table:\n%s\nwant:\n%s", err, &b, want)
+	}
+}
+
+func TestTerminalMovesColumnsThatDoNotFit(t *testing.T) {
+	table := export.Table{IDs: []string{"a"}, Columns: []export.Column{
+		{Name: "x", Cells: []string{"0.123456789"}, Numbers: []float64{0.123456789}},
+		{Name: "community", Cells: []string{"a name that is far too long"}},
+	}}
+	const want = "vertex            x\na       0.123456789\n\nvertex  community\na       a name that i...\n"
+	var b strings.Builder
+	if err := export.WriteTerminal(&b, table, 3, 24); err != nil || b.String() != want {
+		t.Errorf("error %v, table:\n%s\nwant:\n%s", err, &b, want)
+	}
+}
+
+func TestGroupsComeBySize(t *testing.T) {
+	table := export.Table{
+		IDs: strings.Split("abcdefgh", ""), Labels: []string{"", "Bea", "Cyril", "Dominique", "Emmanuelle", "Ferdinand", "", "Hal"},
+		Columns: []export.Column{{Name: "component", Cells: strings.Split("abbbbbgg", "")}},
+	}
+	const want = `component  size  members
+b             5  Bea, Cyril, Dominique, ...
+g             2  g, Hal
+... and 1 more, of at most 1 each
+Use --out FILE or a pipe for the component of each
+vertex.
+`
+	var b strings.Builder
+	if err := export.WriteGroups(&b, table, 2, 50); err != nil || b.String() != want {
 		t.Errorf("error %v, table:\n%s\nwant:\n%s", err, &b, want)
 	}
 }

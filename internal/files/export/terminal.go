@@ -1,7 +1,6 @@
 package export
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"strings"
@@ -11,12 +10,14 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/system/printable"
 )
 
-// widestCell keeps one long name from wrapping every line.
-const widestCell = 48
+const (
+	widestCell = 48
+	gap, dots  = "  ", "..."
+)
 
 // WriteTerminal writes an aligned table of t.Top(rows), and says how many rows
-// that leaves out.
-func WriteTerminal(w io.Writer, t Table, rows int) error {
+// that leaves out. Columns that are past the width go into a further table below.
+func WriteTerminal(w io.Writer, t Table, rows, width int) error {
 	if _, err := t.fields(); err != nil {
 		return err
 	}
@@ -25,34 +26,67 @@ func WriteTerminal(w io.Writer, t Table, rows int) error {
 	if err != nil {
 		return err
 	}
-	lines := make([]string, len(top.IDs)+1)
-	for _, f := range fields {
-		cells := append([]string{f.name}, f.cells...)
-		if f.numeric {
-			alignPoints(cells[1:])
+	var text strings.Builder
+	vertices := fields[0].block(min(widestCell, width*3/5))
+	table := vertices
+	for i, f := range fields[1:] {
+		next := f.block(min(widestCell, width-vertices.width()-len(gap)))
+		if i > 0 && table.width()+len(gap)+next.width() > width {
+			text.WriteString(table.String() + "\n")
+			table = vertices
 		}
-		width := 0
-		for i, cell := range cells {
-			cells[i] = shorten(printable.Line(cell))
-			width = max(width, uniseg.StringWidth(cells[i]))
-		}
-		for i, cell := range cells {
-			padding := strings.Repeat(" ", width-uniseg.StringWidth(cell))
-			if f.numeric {
-				lines[i] += padding + cell + "  "
-			} else {
-				lines[i] += cell + padding + "  "
-			}
-		}
+		table = beside(table, next)
 	}
-	out := bufio.NewWriter(w)
-	for _, line := range lines {
-		fmt.Fprintln(out, strings.TrimRight(line, " "))
-	}
+	text.WriteString(table.String())
 	if left := len(t.IDs) - len(top.IDs); left > 0 {
-		fmt.Fprintf(out, "... and %d more; use --out FILE or a pipe for all %d\n", left, len(t.IDs))
+		text.WriteString(printable.Fold(fmt.Sprintf("... and %d more; use --out FILE or a pipe for all %d", left, len(t.IDs)), width, 0, "") + "\n")
 	}
-	return out.Flush()
+	_, err = io.WriteString(w, text.String())
+	return err
+}
+
+// A block is some lines of one width.
+type block []string
+
+func (b block) width() int { return uniseg.StringWidth(b[0]) }
+
+func (b block) String() string {
+	var text strings.Builder
+	for _, line := range b {
+		text.WriteString(strings.TrimRight(line, " ") + "\n")
+	}
+	return text.String()
+}
+
+func beside(left, right block) block {
+	both := make(block, len(left))
+	for i := range both {
+		both[i] = left[i] + gap + right[i]
+	}
+	return both
+}
+
+// block returns the field under its name. Text is cut to fit the widest, and a number never is.
+func (f field) block(widest int) block {
+	cells := append([]string{f.name}, f.cells...)
+	if f.numeric {
+		alignPoints(cells[1:])
+	}
+	width := 0
+	for i, cell := range cells {
+		if i == 0 || !f.numeric {
+			cells[i] = shorten(printable.Line(cell), widest)
+		}
+		width = max(width, uniseg.StringWidth(cells[i]))
+	}
+	for i, cell := range cells {
+		if padding := strings.Repeat(" ", width-uniseg.StringWidth(cell)); f.numeric {
+			cells[i] = padding + cell
+		} else {
+			cells[i] = cell + padding
+		}
+	}
+	return cells
 }
 
 // alignPoints pads numbers on the right, since they differ in how many of their
@@ -68,14 +102,13 @@ func alignPoints(numbers []string) {
 	}
 }
 
-func shorten(s string) string {
-	if uniseg.StringWidth(s) <= widestCell {
+func shorten(s string, widest int) string {
+	if uniseg.StringWidth(s) <= widest {
 		return s
 	}
-	const dots = "..."
 	width, end := len(dots), 0
 	for clusters := uniseg.NewGraphemes(s); clusters.Next(); {
-		if width += clusters.Width(); width > widestCell {
+		if width += clusters.Width(); width > widest {
 			break
 		}
 		_, end = clusters.Positions()

@@ -10,6 +10,13 @@ import (
 	"github.com/cryptgraph/cryptgraph/vertex"
 )
 
+// Previous is the flag with which PageRank gives a column of that name. The command
+// knows it by its usage, on a server too, and sets it to say what the last iteration changed.
+const (
+	Previous      = "previous"
+	PreviousUsage = "also give the ranks before the last iteration"
+)
+
 // Programs returns the programs that come with the command.
 func Programs() []pregel.Definition {
 	return []pregel.Definition{
@@ -19,6 +26,7 @@ func Programs() []pregel.Definition {
 			f.Float64Var(&p.Damping, "damping", 0.85, "chance of following an arc")
 			f.Var(dangling{&p.DropDangling}, "dangling", "`MODE` for the rank of vertices with no arc out: redistribute or drop")
 			f.BoolVar(&p.UseWeights, "use-weights", false, "share rank out by the weights of the arcs")
+			f.BoolVar(&p.Previous, Previous, false, PreviousUsage)
 			f.Vertices(&p.Seeded, "seeds", "personalise to these vertices, as A,B (private)")
 			return p
 		}},

@@ -83,6 +83,9 @@ func (r *Roster) Find(name string) (int, error) {
 		if at := slices.IndexFunc(r.IDs, looksLike(name)); at >= 0 {
 			return 0, fmt.Errorf("the graph has no vertex %+q, though it has %+q: spell it as the graph's file does", name, r.IDs[at])
 		}
+		if at := slices.IndexFunc(r.Labels, looksLike(name)); at >= 0 && r.Labels[at] != "" {
+			return 0, fmt.Errorf("the graph has no vertex %+q, though it has the label %+q: spell it as the graph's file does", name, r.Labels[at])
+		}
 		return 0, fmt.Errorf("the graph has no vertex %q: give an identifier from its file, such as %q", name, r.IDs[0])
 	case !p.shared:
 		return p.vertex, nil

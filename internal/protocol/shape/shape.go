@@ -136,6 +136,15 @@ type Needs struct {
 // Weights reports whether the weights are among the needs.
 func (n Needs) Weights() bool { return n.Primes[Weights] > 0 || n.ListWeights }
 
+// With returns what serves both.
+func (n Needs) With(other Needs) Needs {
+	for plane, primes := range other.Primes {
+		n.Primes[plane] = max(n.Primes[plane], primes)
+	}
+	n.Products, n.EdgeList, n.ListWeights = n.Products || other.Products, n.EdgeList || other.EdgeList, n.ListWeights || other.ListWeights
+	return n
+}
+
 // All returns what serves every program.
 func (s Shape) All() Needs {
 	n, primes := Needs{Products: true}, s.Set().Parameters().MaxPrimes()
