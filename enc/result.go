@@ -9,9 +9,10 @@ import (
 
 // A Result is the plain result of a run: a column for each output of the
 // program, and a row for each vertex, in the order of the graph's vertices.
+// If the program outputs pairs of vertices, each has a row, under its first vertex.
 type Result opaque.Ref[result.Table]
 
-// IDs returns the identifiers of the vertices.
+// IDs returns the identifier of each row's vertex.
 func (r *Result) IDs() []string { return slices.Clone(opaque.Open(r).Roster.IDs) }
 
 // Labels returns the labels of the vertices, or nil if the graph has none.
@@ -24,6 +25,15 @@ func (r *Result) Columns() []string {
 		names = append(names, c.Name)
 	}
 	return names
+}
+
+// Scalars returns the numbers of the whole graph by name, rounded as those of a column are.
+func (r *Result) Scalars() map[string]float64 {
+	scalars := map[string]float64{}
+	for _, c := range opaque.Open(r).Scalars {
+		scalars[c.Name] = c.Values[0]
+	}
+	return scalars
 }
 
 // Warnings returns the likely slips of the program, such as messages that nobody

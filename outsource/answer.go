@@ -3,6 +3,7 @@ package outsource
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
@@ -88,12 +89,18 @@ func (d *desk) compute(ctx context.Context, r barrier.Request, found *profile.Fi
 	switch operands, err := d.read(ctx, r, found); {
 	case err != nil:
 		return nil, err
+	case r.Op > barrier.LargestPlace:
+		return nil, fmt.Errorf("the cloud asks for an operation that this release does not have, %v: upgrade the client", r.Op)
 	case !d.session.ValidDims(r.Dims) || !wellFormed(r):
 		return nil, errMalformed
 	case r.Op == barrier.Refresh:
 		return operands[0], nil
 	case r.Op == barrier.Input:
 		return d.input(r)
+	case r.Op == barrier.Identity:
+		return profile.Identity(r.Dims.Rows), nil
+	case r.Op == barrier.Random:
+		return d.random(r)
 	default:
 		return d.run.Apply(r, operands, d.allowHalt, found)
 	}
@@ -107,13 +114,19 @@ func wellFormed(r barrier.Request) bool {
 	switch {
 	case r.Op == barrier.Refresh:
 		return len(r.Operands) == 1 && sameSize(r.Operands)
+	case r.Op.Arity() > 0:
+		return len(r.Operands) == r.Op.Arity() && sameSize(r.Operands)
+	case r.Op == barrier.Identity:
+		return len(r.Operands) == 0 && r.Dims.Rows == r.Dims.Cols
 	case r.Dims.Cols != 0:
 		return false
 	case r.Op == barrier.Input:
 		return len(r.Operands) == 0
-	case !r.Op.Combines():
-		return r.Op.Arity() > 0 && len(r.Operands) == r.Op.Arity() && sameSize(r.Operands)
-	case len(r.Operands)%2 != 1:
+	case r.Op == barrier.Random:
+		return len(r.Operands) == 1 && len(r.Operands[0].Plain) == 1
+	case r.Op.ScansRows():
+		return scannable(r)
+	case !r.Op.Combines(), len(r.Operands)%2 != 1:
 		return false
 	case r.ReadsEdges(): // reading its matrices has checked them
 		return sameSize(r.Operands[:1])
@@ -126,6 +139,32 @@ func wellFormed(r barrier.Request) bool {
 		}
 	}
 	return sameSize(r.Operands[:1])
+}
+
+// scannable reports whether the operands of r make up a row for each vertex. Only exact
+// numbers may be divided, and only by such.
+func scannable(r barrier.Request) bool {
+	if len(r.Operands) != 2 && len(r.Operands) != 4 {
+		return false
+	}
+	whole := func(o barrier.Operand) bool { return o.Plain != nil || o.Claim.Whole }
+	for pair := range slices.Chunk(r.Operands, 2) {
+		if pair[0].RowLength() != pair[1].RowLength() || !(whole(pair[0]) && whole(pair[1]) || slices.Equal(pair[1].Plain, []float64{1})) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(r.Operands, func(o barrier.Operand) bool { return o.Dims.Cols > 0 && o.Dims.Rows != r.Dims.Rows })
+}
+
+func (d *desk) random(r barrier.Request) (*profile.Numbers, error) {
+	if r.Offset < 0 || r.Offset > d.session.Vertices-r.Dims.Rows {
+		return nil, errMalformed
+	}
+	xs, err := roster.Draw(d.inputs, r.Input, r.Operands[0].Plain[0], r.Offset+r.Dims.Rows)
+	if err != nil {
+		return nil, err
+	}
+	return profile.Exact(xs[r.Offset:]), nil
 }
 
 func (d *desk) input(r barrier.Request) (*profile.Numbers, error) {

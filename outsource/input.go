@@ -29,3 +29,18 @@ func Scores(name string, scores map[string]float64) Input {
 	in := roster.NewInput(name, scores)
 	return *opaque.Wrap[Input](&in)
 }
+
+// Features returns the input that has the given columns, for a program to read with
+// Vertex.InputFeatures. Each vertex that is named must have as many numbers as the
+// program reads, and any other has 0 in all columns.
+func Features(name string, rows map[string][]float64) Input {
+	in := roster.NewFeatures(name, rows)
+	return *opaque.Wrap[Input](&in)
+}
+
+// Seed returns the input that makes Vertex.Random draw the same numbers in each run of a
+// program. They are as secret as the seed is hard to guess.
+func Seed(name, seed string) Input {
+	in := roster.NewSeed(name, seed)
+	return *opaque.Wrap[Input](&in)
+}

@@ -33,3 +33,15 @@ func finish(ctx *vertex.Context, v *vertex.Vertex, hop int, settled vertex.Value
 		v.VoteToHalt()
 	}
 }
+
+// finishRounds ends a program that has a round in each superstep but the first, given
+// whether the latest left nothing to do.
+func finishRounds(ctx *vertex.Context, v *vertex.Vertex, done vertex.Value, limit int, untilDone bool) {
+	switch {
+	case untilDone:
+		v.HaltIf(done)
+	case ctx.Superstep() == limit:
+		v.Check(done, fmt.Sprintf("the graph needs more than %d rounds: raise --rounds, or use --until-done", limit))
+		v.VoteToHalt()
+	}
+}

@@ -23,6 +23,10 @@ func (v *Vertex) SendEach(to Mask, r Row) { v.On("").sendRow(record.Caller(), to
 // [Messages.SumRows]. It costs the cloud n³ operations where Send costs n².
 func (v *Vertex) SendRow(to Mask, r Row) { v.On("").sendRow(record.Caller(), to, r, true) }
 
+// SendFeatures sends all of xs to each vertex in the mask, to be read with
+// [Messages.SumFeatures]. They share one pass over the graph.
+func (v *Vertex) SendFeatures(to Mask, xs []Value) { v.On("").sendFeatures(record.Caller(), to, xs) }
+
 // On returns the means to send on a topic.
 func (v *Vertex) On(topic Topic) Outbox { return Outbox{opaque.Open(v), topic} }
 
@@ -40,6 +44,16 @@ func (o Outbox) SendEach(to Mask, r Row) { o.sendRow(record.Caller(), to, r, fal
 
 // SendRow is [Vertex.SendRow] on the topic.
 func (o Outbox) SendRow(to Mask, r Row) { o.sendRow(record.Caller(), to, r, true) }
+
+// SendFeatures is [Vertex.SendFeatures] on the topic.
+func (o Outbox) SendFeatures(to Mask, xs []Value) { o.sendFeatures(record.Caller(), to, xs) }
+
+func (o Outbox) sendFeatures(site record.Site, to Mask, xs []Value) {
+	l := o.step.At(site)
+	for i, x := range xs {
+		l.Send(string(o.topic), record.Message{Mask: to.on(l), Payload: l.Spread(x.on(l)), Feature: i, Features: len(xs)})
+	}
+}
 
 func (o Outbox) send(site record.Site, to Mask, x Value) {
 	l := o.step.At(site)
@@ -72,7 +86,24 @@ func (m Messages) On(topic Topic) Messages {
 // Sum returns the sum of the messages, or 0 if none came. It is the cloud's own work.
 func (m Messages) Sum() Value {
 	l, topic := m.at(record.Caller())
-	return value(l, l.SumMessages(topic))
+	return value(l, l.SumMessages(topic, 0, 0))
+}
+
+// SumFeatures returns the sum of each of the count features from [Vertex.SendFeatures].
+// It is the cloud's own work.
+func (m Messages) SumFeatures(count int) []Value {
+	l, topic := m.at(record.Caller())
+	return features(l, count, func(i int) *record.Node { return l.SumMessages(topic, i, count) })
+}
+
+func features(l record.Line, count int, feature func(i int) *record.Node) (xs []Value) {
+	if count < 1 {
+		l.Refuse("%d features are asked for: ask for 1 or more", count)
+	}
+	for i := range count {
+		xs = append(xs, value(l, feature(i)))
+	}
+	return xs
 }
 
 // SumRows returns the sum of the rows from [Vertex.SendRow]. It is the cloud's own work.

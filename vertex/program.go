@@ -7,11 +7,12 @@
 //
 //   - Nothing can branch on a secret. A [Value] has no method that returns a
 //     number, and one call of Compute stands for all vertices at once. Write
-//     "if c then a else b" as c·a + (1−c)·b.
+//     "if c then a else b" as c.Select(a, b).
 //   - Neighbours cannot be listed. A [Mask] stands in for an edge list.
 //
-// Adding and multiplying are the cloud's own work. Dividing and comparing are
-// done by the graph's owner, through [Vertex.Outsource].
+// Adding and multiplying are the cloud's own work. Dividing, comparing and the
+// like are done by the graph's owner. They can stand anywhere in an expression: each
+// waits for a round trip, which those that do not depend on each other share.
 //
 // Methods return no errors. A misuse ends the run, before any encrypted work,
 // with an error that names the file and line. What is legal but likely a slip,

@@ -6,7 +6,8 @@ import (
 )
 
 // A Row is, for each vertex, one encrypted number for every vertex of the
-// graph, itself included. It is valid during the superstep that made it.
+// graph, itself included. It is valid during the superstep that made it;
+// [Vertex.SetRow] keeps it longer.
 type Row struct{ recorded }
 
 func row(l record.Line, n *record.Node) Row { return Row{recorded{l.Superstep, n}} }
@@ -78,7 +79,8 @@ func atom(l record.Line, x *record.Node, sign float64) Mask {
 
 func signed(l record.Line, x *record.Node) *record.Node {
 	if !x.Range.Whole || x.Range.Bound() > 1 {
-		l.Refuse("an atom needs a row of -1, 0 and 1, such as Signed, but this one can hold anything in %v", x.Range)
+		l.Refuse("Neighbor, Inbound and Outbound need a Row of -1, 0 and 1, such as Signed, but this one can hold anything in %v: "+
+			"make a Mask of it with Less or Equal", x.Range)
 	}
 	return x
 }

@@ -61,6 +61,24 @@ func (x Value) Not() Value {
 	return value(l, l.Sub(l.Public(1), l.Condition(x.node)))
 }
 
+// Select returns a where x is 1, and b where it is 0. Both are computed at every vertex.
+func (x Value) Select(a, b Value) Value {
+	l := x.step.At(record.Caller())
+	return value(l, l.Select(x.node, a.on(l), b.on(l)))
+}
+
+// Total returns the sum of x over all vertices, at every vertex.
+func (x Value) Total() Value {
+	l := x.step.At(record.Caller())
+	return value(l, l.Sum(record.Total, x.node))
+}
+
+// Row returns the Row whose entry j is vertex j's x. It is the same at every vertex.
+func (x Value) Row() Row {
+	l := x.step.At(record.Caller())
+	return row(l, l.Across(x.node))
+}
+
 // Within returns x with the promise that it lies between lo and hi.
 //
 // Encrypted numbers are in fixed point, so a tight range buys accuracy. Ranges

@@ -11,7 +11,7 @@ import (
 // A Vertex stands for every vertex of the graph at once.
 type Vertex opaque.Ref[record.Superstep]
 
-// A Field names a Value that is kept between supersteps, a private input or a
+// A Field names a Value, Row or Mask that is kept between supersteps, a private input or a
 // column of the result.
 type Field string
 
@@ -31,6 +31,10 @@ func (v *Vertex) In() Mask { return Mask{v.structure(record.Caller(), record.In)
 
 // Neighbors returns the vertices joined to this one in either direction.
 func (v *Vertex) Neighbors() Mask { return Mask{v.structure(record.Caller(), record.Neighbors)} }
+
+// Self returns the mask of this vertex alone, which no edge leads to. Sending along it is
+// free. Where it is needed entry by entry, the owner encrypts a number for each pair of vertices.
+func (v *Vertex) Self() Mask { return Mask{v.structure(record.Caller(), record.Self)} }
 
 // OutWeights returns the weights of the arcs from this vertex, and 0 where
 // there is no arc. An arc of weight 0 is still in Out.
@@ -76,7 +80,7 @@ func (v *Vertex) InFirstPart() Value {
 // Get returns the value of a field. It is an error if the field is not set.
 func (v *Vertex) Get(field Field) Value {
 	l := v.at(record.Caller())
-	return value(l, l.Get(string(field)))
+	return value(l, l.Get(string(field), false))
 }
 
 // Set keeps x in a field, for this superstep and later ones.
@@ -85,9 +89,37 @@ func (v *Vertex) Set(field Field, x Value) {
 	l.Set(string(field), x.on(l))
 }
 
+// GetRow is Get for a field that holds a Row.
+func (v *Vertex) GetRow(field Field) Row {
+	l := v.at(record.Caller())
+	return row(l, l.Get(string(field), true))
+}
+
+// SetRow is Set for a Row. The cloud keeps a number for each pair of vertices.
+func (v *Vertex) SetRow(field Field, r Row) {
+	l := v.at(record.Caller())
+	l.Set(string(field), r.on(l))
+}
+
+// GetMask is Get for a field that holds a Mask.
+func (v *Vertex) GetMask(field Field) Mask {
+	l := v.at(record.Caller())
+	m := l.Get(string(field), true)
+	if !m.Range.IsBit() {
+		l.Refuse("the field %q holds a Row of anything in %v, which is no Mask: read it with GetRow", field, m.Range)
+	}
+	return mask(l, m)
+}
+
+// SetMask is SetRow for a Mask.
+func (v *Vertex) SetMask(field Field, m Mask) {
+	l := v.at(record.Caller())
+	l.Set(string(field), m.on(l))
+}
+
 // Outsource has the owner compute op on each vertex's values. The result is
 // in the field from the next superstep on; until then Get gives the old value,
-// with a warning.
+// with a warning. [Value.Div] and its like give theirs at once.
 func (v *Vertex) Outsource(field Field, op outsource.Op, values ...Value) {
 	l := v.at(record.Caller())
 	args := make([]*record.Node, len(values))
@@ -99,7 +131,7 @@ func (v *Vertex) Outsource(field Field, op outsource.Op, values ...Value) {
 
 // Aggregate sums x over all vertices. Every vertex has the sum in the field
 // from the next superstep on. A second Aggregate to the field in one superstep
-// replaces the first, with a warning.
+// replaces the first, with a warning. [Value.Total] gives the sum at once.
 func (v *Vertex) Aggregate(field Field, x Value) {
 	l := v.at(record.Caller())
 	l.Land(string(field), l.Sum(record.Total, x.on(l)))
@@ -117,6 +149,23 @@ func (v *Vertex) Input(name Field) Value {
 func (v *Vertex) InputScores(name Field, lo, hi float64) Value {
 	l := v.at(record.Caller())
 	return value(l, l.Input(string(name), interval.Range{Lo: lo, Hi: hi}))
+}
+
+// InputFeatures returns the columns that the owner gave with [outsource.Features]. There
+// must be count of them, and all must lie between lo and hi.
+func (v *Vertex) InputFeatures(name Field, count int, lo, hi float64) []Value {
+	l := v.at(record.Caller())
+	return features(l, count, func(i int) *record.Node {
+		return l.Input(barrier.Feature{Input: string(name), Column: i + 1, Of: count}.String(), interval.Range{Lo: lo, Hi: hi})
+	})
+}
+
+// Random returns a secret number from 0 up to 1 for each vertex, which the owner draws anew
+// for each call. If it has an [outsource.Seed] of this name, the numbers follow from that, and
+// are the same in a simulation.
+func (v *Vertex) Random(seed Field) Value {
+	l := v.at(record.Caller())
+	return value(l, l.Random(string(seed)))
 }
 
 // Output makes x a column of the result. Columns are in the order of their
@@ -139,6 +188,27 @@ func (v *Vertex) OutputOrInf(name Field, x, finite Value) {
 func (v *Vertex) OutputVertex(name Field, index Value) {
 	l := v.at(record.Caller())
 	l.Output(record.Output{Name: string(name), Value: index.on(l), IsVertex: true})
+}
+
+// OutputScalar gives the result a number of the whole graph, such as its modularity. All
+// vertices must be sure to have the same x, as when it is made of totals and constants.
+func (v *Vertex) OutputScalar(name Field, x Value) {
+	l := v.at(record.Caller())
+	l.Output(record.Output{Name: string(name), Value: x.on(l), IsScalar: true})
+}
+
+// OutputPairs gives the result a row for each vertex and each other one in its mask, in
+// place of a row for each vertex. The named column holds the other one. A column from
+// Output repeats the number of the first. The cloud does not learn how many pairs there are.
+func (v *Vertex) OutputPairs(name Field, others Mask) {
+	l := v.at(record.Caller())
+	l.Output(record.Output{Name: string(name), Value: others.on(l), IsVertex: true})
+}
+
+// OutputEach is Output for a result of pairs: each gets its own entry of r.
+func (v *Vertex) OutputEach(name Field, r Row) {
+	l := v.at(record.Caller())
+	l.Output(record.Output{Name: string(name), Value: r.on(l)})
 }
 
 // Check attaches an encrypted condition to the result. Unless ok is 1 at every

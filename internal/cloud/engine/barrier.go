@@ -117,7 +117,7 @@ func (r *run) result(seg *plan.Segment, warnings []string) (*encrypted.Result, e
 	result := &encrypted.Result{Header: r.graph.Header, Roster: r.graph.Roster, Warnings: warnings, Ledger: r.state.Notes[ledgerKey], Plan: r.planned}
 	result.OnlySteered = !seg.Compared
 	for _, c := range seg.Columns {
-		result.Columns = append(result.Columns, encrypted.Column{Name: c.Name, IsVertex: c.IsVertex, Values: operands(c.Values), Finite: operands(c.Finite)})
+		result.Columns = append(result.Columns, encrypted.Column{Name: c.Name, IsVertex: c.IsVertex, IsScalar: c.IsScalar, Values: operands(c.Values), Finite: operands(c.Finite)})
 	}
 	for _, c := range seg.Checks {
 		result.Checks = append(result.Checks, encrypted.Check{Message: c.Message, Failures: operands(c.Failures)})

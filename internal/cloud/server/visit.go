@@ -16,6 +16,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/cloud/store"
 	"github.com/cryptgraph/cryptgraph/internal/compile/record"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/encrypted"
 	pb "github.com/cryptgraph/cryptgraph/internal/protocol/remotepb"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/wire"
 	"github.com/cryptgraph/cryptgraph/internal/system/container"
@@ -115,6 +116,8 @@ func (v *visit) suspend(err error) error {
 
 var errOwnerRefuses = errors.New("the owner refuses to go on")
 
+var errOldClient = errors.New("this program asks more of the owner than a client of the first release can do: upgrade the client")
+
 // A visit is one call in which an owner follows a run. To the engine it is the owner.
 type visit struct {
 	*Server
@@ -136,6 +139,9 @@ func (v *visit) work(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if v.call.Revision == pb.Revision_COARSE && slices.ContainsFunc(result.Columns, encrypted.Column.HasMatrices) {
+		return errOldClient
+	}
 	m, payload := v.call.Result(result)
 	if err := v.send(&pb.CloudMessage{Kind: &pb.CloudMessage_Result{Result: m}}, payload); err != nil {
 		return err
@@ -148,6 +154,9 @@ func (v *visit) work(ctx context.Context) error {
 
 // ask is the [engine.Owner] of the run.
 func (v *visit) ask(_ context.Context, batch *barrier.Batch) (*barrier.Reply, error) {
+	if v.call.Revision == pb.Revision_COARSE && slices.ContainsFunc(batch.Requests, barrier.Request.IsLater) {
+		return nil, errOldClient
+	}
 	m, payload := v.call.Batch(batch)
 	if err := v.send(&pb.CloudMessage{Kind: &pb.CloudMessage_Batch{Batch: m}}, payload); err != nil {
 		return nil, err

@@ -30,9 +30,9 @@ type Segment struct {
 
 // A Column is an output.
 type Column struct {
-	Name           string
-	IsVertex       bool
-	Values, Finite []*Node
+	Name               string
+	IsVertex, IsScalar bool
+	Values, Finite     []*Node
 }
 
 // A Check fails with its message unless its Failures are all 0.
@@ -94,7 +94,7 @@ func (l *Lowering) Lower(rec *record.Segment) *Segment {
 		seg.Halt, seg.HaltSite = l.lowered[rec.HaltIf], rec.HaltIf.Site
 	}
 	for _, o := range rec.Outputs {
-		seg.Columns = append(seg.Columns, Column{o.Name, o.IsVertex, l.lowered[o.Value], l.lowered[o.Finite]})
+		seg.Columns = append(seg.Columns, Column{o.Name, o.IsVertex, o.IsScalar, l.lowered[o.Value], l.lowered[o.Finite]})
 	}
 	for _, c := range rec.Checks {
 		seg.Checks = append(seg.Checks, Check{c.Message, l.lowered[c.Failures]})

@@ -19,7 +19,19 @@ const alone = "a single owner can run this program"
 
 func (l blind) ask(n Node) *Node {
 	a, b := n.Args[0], n.Args[len(n.Args)-1]
+	if n.Dims.Cols > 0 {
+		l.origin.Site.Refuse("a pool cannot compare or divide Rows, or check their range, since no member sees the entries: %s", alone)
+	}
 	switch n.Op {
+	case barrier.Equal:
+		if a.Span.Whole && b.Span.Whole {
+			return l.not(l.add(l.less(a, b), l.less(b, a)))
+		}
+		l.origin.Site.Refuse("a pool cannot tell whether fractions are equal, since no member sees them: use Equal on whole numbers; %s", alone)
+		return nil
+	case barrier.Random:
+		l.origin.Site.Refuse("a pool cannot draw Random numbers, since whoever drew them would know them: %s", alone)
+		return nil
 	case barrier.Reciprocal:
 		return l.reciprocal(a)
 	case barrier.Divide:
@@ -38,7 +50,10 @@ func (l blind) ask(n Node) *Node {
 		}
 		return a
 	default:
-		name := map[barrier.Op]string{barrier.Smallest: "Min", barrier.Largest: "Max", barrier.Commonest: "Mode"}[n.Op]
+		name := map[barrier.Op]string{
+			barrier.Smallest: "Min", barrier.Largest: "Max", barrier.Commonest: "Mode",
+			barrier.LargestEntry: "Largest", barrier.LargestPlace: "Largest",
+		}[n.Op]
 		if name == "" {
 			name = n.Op.String()
 		}
@@ -142,6 +157,9 @@ func (l blind) growth(a *Node, factor float64) *Node {
 // halt, and nothing behind an infinite value.
 func (l blind) ending(seg *Segment, rec *record.Segment) {
 	for i, c := range seg.Columns {
+		if value := rec.Outputs[i].Value; c.IsScalar || value.IsRow {
+			value.Site.Refuse("a pool releases one number for each vertex, and %q is not that: give it to Output; %s", c.Name, alone)
+		}
 		l.origin, seg.Columns[i].Values = rec.Outputs[i].Value, append([]*Node(nil), c.Values...)
 		for part, finite := range c.Finite {
 			seg.Columns[i].Values[part] = l.mul(c.Values[part], finite)

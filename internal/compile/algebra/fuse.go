@@ -1,6 +1,7 @@
 package algebra
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
@@ -91,6 +92,12 @@ func (l *Lowering) expand(m *Node) []term {
 // dot returns Σ_i m[i][j] · x[i], where a nil x is all ones.
 func (l *Lowering) dot(m, x *Node) *Node {
 	dims := tile.Dims{Rows: m.Dims.Cols}
+	switch {
+	case m.isZero():
+		return l.zero(dims)
+	case m.Kind == Identity:
+		return cmp.Or(x, l.public(dims.Rows, 1))
+	}
 	if x != nil {
 		if c, ok := x.Constant(); ok && c == 0 {
 			return l.zero(dims)

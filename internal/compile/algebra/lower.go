@@ -1,8 +1,6 @@
 package algebra
 
 import (
-	"slices"
-
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/compile/record"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
@@ -55,6 +53,10 @@ func (l *Lowering) lowerEntrywise(n *record.Node, piece int) *Node {
 		return l.add(a, l.lowered[n.Args[1]][piece])
 	case record.Mul:
 		return l.mul(a, l.lowered[n.Args[1]][piece])
+	case record.Within:
+		return l.promise(a, n)
+	case record.Ask:
+		return l.askEntrywise(n, a, l.lowered[n.Args[len(n.Args)-1]][piece])
 	default:
 		return l.scale(a, n.Factor)
 	}
@@ -70,8 +72,6 @@ func (l *Lowering) lowerValue(n *record.Node, i int) *Node {
 		return l.public(part.Size, n.Plain[part.Offset:][:part.Size]...)
 	case record.Input:
 		return l.holder.input(Node{Kind: Input, Dims: tile.Dims{Rows: part.Size}, Input: PrivateInput{n.Name, n.Declared, part.Offset}, Span: n.Range})
-	case record.Within:
-		return l.promise(l.vector(n.Args[0], i), n)
 	case record.Growth:
 		return l.holder.growth(l.vector(n.Args[0], i), n.Factor)
 	case record.RowSum:
@@ -85,30 +85,6 @@ func (l *Lowering) lowerValue(n *record.Node, i int) *Node {
 	default:
 		return l.lowerEntrywise(n, i)
 	}
-}
-
-func (l *Lowering) lowerAsk(n *record.Node, i int) *Node {
-	first := l.vector(n.Args[0], i)
-	args := []*Node{first}
-	if n.Ask.Combines() {
-		for pair := range slices.Chunk(n.Args[1:], 2) {
-			for j := range l.parts {
-				if mask := l.matrix(pair[0], j, i); !mask.isZero() {
-					args = append(args, mask, l.matrix(pair[1], j, i))
-				}
-			}
-		}
-		if len(args) == 1 {
-			return first
-		}
-	} else {
-		last := l.vector(n.Args[len(n.Args)-1], i)
-		if first.Kind == Public && last.Kind == Public {
-			return l.fold(first, last, n.Ask.Exactly)
-		}
-		args = append(args, last)[:len(n.Args)]
-	}
-	return l.holder.ask(Node{Kind: Ask, Op: n.Ask, Certain: n.Certain, Args: args, Dims: first.Dims, Span: n.Range})
 }
 
 func (l *Lowering) lowerRow(n *record.Node, i, j int) *Node {
@@ -128,6 +104,14 @@ func (l *Lowering) lowerRow(n *record.Node, i, j int) *Node {
 		return l.add(l.arcs(shape.Arcs, n.Range, i, j), l.transpose(l.arcs(shape.Arcs, n.Range, j, i)))
 	case record.Spread:
 		return l.spread(l.vector(n.Args[0], i), l.parts[j].Size)
+	case record.Across:
+		return l.transpose(l.spread(l.vector(n.Args[0], j), l.parts[i].Size))
+	case record.Self:
+		dims := tile.Dims{Rows: l.parts[i].Size, Cols: l.parts[j].Size}
+		if i != j {
+			return l.zero(dims)
+		}
+		return l.intern(Node{Kind: Identity, Dims: dims, Span: n.Range, symmetric: true})
 	case record.Gather:
 		return l.overParts(func(k int) *Node {
 			return l.product(l.transpose(l.matrix(n.Args[0], k, i)), l.transpose(l.matrix(n.Args[1], k, j)))
@@ -154,10 +138,12 @@ func (l *Lowering) promise(n *Node, within *record.Node) *Node {
 	if within.Range.Covers(n.Span) {
 		return n
 	}
-	if n.Kind == Public && within.Range.Holds(n.Span.Lo, 0) && within.Range.Holds(n.Span.Hi, 0) {
+	_, constant := n.Constant()
+	public := constant || n.Kind == Public
+	if public && within.Range.Holds(n.Span.Lo, 0) && within.Range.Holds(n.Span.Hi, 0) {
 		return n
 	}
-	if _, ok := n.Span.Meet(within.Range); !ok || n.Kind == Public {
+	if _, ok := n.Span.Meet(within.Range); !ok || public {
 		within.Site.Refuse("Within promises %v, but the value is in %v: correct the range", within.Range, n.Span)
 	}
 	narrow(n, within.Range, within.Site, narrowDepth)

@@ -30,6 +30,7 @@ const (
 	Total                 // Σ a, in every place
 	Product               // the matrix a · bᵀ
 	Closed                // the vector Σ_k (a · bᵀ)[i][k] · c[i][k]
+	Identity              // the matrix that has 1 on its diagonal
 )
 
 // A Node is a vector over one part of the graph, or a matrix over two. Only a
@@ -63,11 +64,11 @@ type Node struct {
 	// derived marks a fixed matrix that takes a product, and so is worth computing once.
 	derived bool
 	terms   []term
-	// symmetric marks a plane that is its own transpose.
+	// symmetric marks a plane or an identity that is its own transpose.
 	symmetric bool
 }
 
-// A PrivateInput names the part of an input that starts at a vertex.
+// A PrivateInput names the part of an input, or of the draws from a seed, that starts at a vertex.
 type PrivateInput struct {
 	Name     string
 	Declared interval.Range
@@ -102,7 +103,7 @@ func (l *Lowering) intern(n Node) *Node {
 	}
 	l.lastNode++
 	n.id, n.Step, n.Site = l.lastNode, l.origin.Step, l.origin.Site
-	n.Fixed = n.Kind == Plane || n.Kind == Add || n.Kind == Mul || n.Kind == Scale || n.Kind == Transpose
+	n.Fixed = n.Kind == Plane || n.Kind == Identity || n.Kind == Add || n.Kind == Mul || n.Kind == Scale || n.Kind == Transpose
 	n.derived, n.Uniform = n.Kind == Mul, n.Kind == Add || n.Kind == Scale || len(n.Plain) == 1
 	for _, a := range n.Args {
 		n.Fixed, n.derived, n.Uniform = n.Fixed && a.Fixed, n.derived || a.derived, n.Uniform && a.Uniform
@@ -203,6 +204,8 @@ func (l *Lowering) mul(a, b *Node) *Node {
 		return l.fold(a, b, func(x, y float64) float64 { return x * y })
 	case a.Kind == Spread && b.Kind == Spread:
 		return l.spread(l.mul(a.Args[0], b.Args[0]), a.Dims.Cols)
+	case a.Kind == Identity && b.isEdges(), b.Kind == Identity && a.isEdges():
+		return l.zero(a.Dims)
 	case a == b && a.Span.IsBit(), b.masks(a):
 		return a
 	case a.masks(b):
@@ -211,6 +214,11 @@ func (l *Lowering) mul(a, b *Node) *Node {
 		span = a.Span.Square()
 	}
 	return l.intern(Node{Kind: Mul, Args: ordered(a, b), Dims: a.Dims, Span: span})
+}
+
+// isEdges reports whether n is a plane, either way round. No plane has a loop.
+func (n *Node) isEdges() bool {
+	return n.Kind == Plane || n.Kind == Transpose && n.Args[0].Kind == Plane
 }
 
 // masks reports whether n is a plane that is 1 wherever the plane m is not 0.
@@ -258,8 +266,13 @@ func (l *Lowering) transpose(a *Node) *Node {
 
 func (l *Lowering) product(a, b *Node) *Node {
 	dims := tile.Dims{Rows: a.Dims.Rows, Cols: b.Dims.Rows}
-	if a.isZero() || b.isZero() {
+	switch {
+	case a.isZero() || b.isZero():
 		return l.zero(dims)
+	case a.Kind == Identity:
+		return l.transpose(b)
+	case b.Kind == Identity:
+		return a
 	}
 	return l.intern(Node{Kind: Product, Args: []*Node{a, b}, Dims: dims, Span: a.Span.Mul(b.Span).Sum(a.Dims.Cols)})
 }

@@ -28,8 +28,8 @@ func (p *Placer) keep(carried []*node) {
 		if pending = pending[:len(pending)-1]; kept[n] {
 			continue
 		}
-		// A matrix may be taken apart again, to fuse it with another sum.
-		if kept[n] = true; len(n.forms) == 0 || n.Dims.Cols > 0 {
+		// A matrix may be taken apart again, to fuse it with another sum, unless the owner made it.
+		if kept[n] = true; len(n.forms) == 0 || n.Dims.Cols > 0 && n.Kind != algebra.Ask {
 			pending = append(pending, n.args...)
 		}
 	}

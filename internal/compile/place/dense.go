@@ -159,6 +159,26 @@ func (p dense) maskNoise() float64 {
 	return p.noise.Encode * math.Sqrt(float64(2*p.slots/p.packing.Geometry.Block))
 }
 
+// evenFactors returns the operands of a product of fractions, whose noise no rounding removes.
+// It shares so many bits out between them and the masks, so that each adds as much noise. That of
+// a factor is multiplied by the other's entries, which it takes for the root of their bound, and that
+// of a mask by both. It does nothing if that would leave one of the three too few bits, or is needless.
+func (p dense) evenFactors(n *node, bits float64) (x, y *cipher, ok bool) {
+	const fewer = 5 // bits for a mask, which is not rotated
+	a, b := n.args[0], n.args[1]
+	wideA, wideB := math.Log2(a.Bound()), math.Log2(b.Bound())
+	even := (bits + fewer - 2*(wideA+wideB)) / 3
+	bitsA, bitsB := even+wideA+wideB/2, even+wideB+wideA/2
+	if mask := bits - bitsA - bitsB; n.Span.Whole || mask < p.laneMaskBits[0] || mask > p.laneMaskBits[2] || bitsA < p.leastBits(a) || bitsB < p.leastBits(b) {
+		return nil, nil, false
+	}
+	raised := func(f *node, bits float64) *cipher {
+		c := p.factor(f, bits)
+		return p.multiply(f, c, scheme.NewScale(max(1, math.Floor(math.Exp2(bits-c.bits())))))
+	}
+	return raised(a, bitsA), raised(b, bitsB), true
+}
+
 func (p dense) product(n *node) *cipher {
 	minMaskBits, usualMaskBits, maxMaskBits := p.laneMaskBits[0], p.laneMaskBits[1], p.laneMaskBits[2]
 	a, b := n.args[0], n.args[1]
@@ -167,11 +187,16 @@ func (p dense) product(n *node) *cipher {
 	// Partial sums are masked, so a promise on the whole does not bound them.
 	growth := math.Log2(float64(a.Dims.Cols))
 	budget := p.capacity(p.maxPrimes) - growth - minMaskBits
-	x := p.factor(a, budget-min(p.leastBits(b), max(budget/2, budget-p.leastBits(a))))
-	y := p.factor(b, budget-x.bits())
-	// Where there is room, leave enough for the result's rows to be summed.
+	x, y, even := p.evenFactors(n, budget+minMaskBits)
+	if !even {
+		x = p.factor(a, budget-min(p.leastBits(b), max(budget/2, budget-p.leastBits(a))))
+		y = p.factor(b, budget-x.bits())
+	}
 	room := budget + minMaskBits - x.bits() - y.bits()
-	mask := scheme.NewScale(math.Exp2(min(maxMaskBits, max(min(room, usualMaskBits), room-math.Log2(float64(max(n.Dims.Rows, n.Dims.Cols)))))))
+	if !even { // where there is room, leave enough for the result's rows to be summed
+		room = max(min(room, usualMaskBits), room-math.Log2(float64(max(n.Dims.Rows, n.Dims.Cols))))
+	}
+	mask := scheme.NewScale(math.Exp2(min(maxMaskBits, room)))
 
 	c := &cipher{Form: barrier.Form{Layout: tile.ByRow, Primes: p.maxPrimes - 1}, bound: n.Bound()}
 	c.Scale = x.Scale.Times(y.Scale).Times(mask).Over(p.dropped(x, 1))

@@ -30,7 +30,8 @@ func (n *node) flexible() bool {
 	case n.isView():
 		return n.args[0].flexible()
 	default:
-		return n.Kind == algebra.Public || n.Kind == algebra.Input || n.Kind == algebra.Spread || n.Kind == algebra.Ask && len(n.forms) == 0
+		return n.Kind == algebra.Public || n.Kind == algebra.Input || n.Kind == algebra.Identity || n.Kind == algebra.Spread ||
+			n.Kind == algebra.Ask && len(n.forms) == 0
 	}
 }
 
@@ -230,7 +231,11 @@ func (n *node) mustHold() {
 		n = n.args[i]
 	}
 	if math.IsInf(n.Bound(), 0) {
-		n.Site.Refuse("the result of this division has no bound: give it one with Within when you read the field")
+		what := "this division"
+		if n.Op == barrier.Exp || n.Op == barrier.Log {
+			what = n.Op.String()
+		}
+		n.Site.Refuse("the result of %s has no bound: give it one with Within", what)
 	}
 	n.Site.Refuse("in superstep %d this value can reach %.3g on some graph, and at most %g can be encrypted: promise a smaller range with Within",
 		n.Step, n.Bound(), largest)

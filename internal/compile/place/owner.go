@@ -22,7 +22,7 @@ func (p singleOwner) read(n *node) (plan.Read, []*schedule.Register) {
 	}
 	n.mustHold()
 	var c *cipher
-	if len(n.forms) > 0 && n.Kind != algebra.Ask && n.Kind != algebra.Input && n.Kind != algebra.Spread {
+	if len(n.forms) > 0 && n.Kind != algebra.Ask && n.Kind != algebra.Input && n.Kind != algebra.Identity && n.Kind != algebra.Spread {
 		c = n.forms[0] // as computed, which is the soonest
 	} else {
 		c = p.loose(n, p.toRead(n))
@@ -56,8 +56,10 @@ func (p singleOwner) requestFor(n *node) *schedule.Task {
 	switch {
 	case n.Kind == algebra.Input:
 		r.Op, r.Input, r.Declared, r.Offset, operands = barrier.Input, n.Input.Name, n.Input.Declared, n.Input.Offset, nil
+	case n.Kind == algebra.Identity:
+		r.Op, operands = barrier.Identity, nil
 	case n.Kind == algebra.Ask && len(n.forms) == 0:
-		r.Op, r.Certain, operands = n.Op, n.Certain, n.args
+		r.Op, r.Certain, r.Input, r.Offset, operands = n.Op, n.Certain, n.Input.Name, n.Input.Offset, n.args
 	}
 	t := p.request(r, n.Step, operands...)
 	n.request, n.checked = t, true

@@ -77,10 +77,15 @@ func newNode(of *algebra.Node, args []*node) *node {
 	for _, a := range args {
 		n.private = n.private || a.private
 		n.weighted = n.weighted || a.weighted && !n.Span.Whole
-		n.compared = n.compared || a.compared || (n.Op == barrier.Less && !n.Certain || n.Op == barrier.Round) && !a.Span.Whole
+		n.compared = n.compared || a.compared || n.decides() && !a.Span.Whole
 		a.divisor = a.divisor || n.Op == barrier.Reciprocal
 	}
 	return n
+}
+
+// decides reports whether n is a choice that the noise of its operands may make.
+func (n *node) decides() bool {
+	return n.Op == barrier.Less && !n.Certain || n.Op == barrier.Round || n.Op == barrier.Equal || n.Op == barrier.LargestPlace
 }
 
 // constant returns a public vector of so many x, on n's line.
@@ -208,7 +213,7 @@ func (p *Placer) result(seg *algebra.Segment) {
 	}
 	for _, c := range seg.Columns {
 		p.out.Compared = p.out.Compared || slices.ContainsFunc(p.wrap(slices.Concat(c.Values, c.Finite)), func(n *node) bool { return n.compared })
-		p.out.Columns = append(p.out.Columns, plan.Column{Name: c.Name, IsVertex: c.IsVertex, Values: reads(c.Values), Finite: reads(c.Finite)})
+		p.out.Columns = append(p.out.Columns, plan.Column{Name: c.Name, IsVertex: c.IsVertex, IsScalar: c.IsScalar, Values: reads(c.Values), Finite: reads(c.Finite)})
 	}
 	for _, c := range seg.Checks {
 		p.out.Checks = append(p.out.Checks, plan.Check{Message: c.Message, Failures: reads(c.Failures)})

@@ -128,6 +128,8 @@ func (p *pool) refresh(n *node, c *cipher, most float64, asIs bool) (*schedule.T
 func (p *pool) encrypt(n *node, form barrier.Form) *cipher {
 	switch {
 	case n.request != nil:
+	case n.Kind == algebra.Identity:
+		n.Site.Refuse("a pool can send along Self, but cannot use it entry by entry, as this program does: a single owner can run it")
 	case n.Kind == algebra.Input:
 		n.request = p.ask(barrier.Request{
 			Op: barrier.Input, Dims: n.Dims, Claim: p.claim(n), Input: n.Input.Name, Declared: n.Input.Declared, Offset: n.Input.Offset,

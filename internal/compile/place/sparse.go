@@ -24,7 +24,7 @@ const orDense = "run it on a graph that is encrypted without --sparse"
 type sparse struct{ *Placer }
 
 func (p sparse) read(n *node) (plan.Read, []*schedule.Register) {
-	if read, ok := n.plain(); ok {
+	if read, ok := n.plain(); ok && n.Dims.Cols == 0 {
 		return read, nil
 	}
 	return p.spell(n, n.Dims, p.formula(n)), nil
@@ -44,6 +44,9 @@ func (p sparse) spell(n *node, d tile.Dims, formula *past) plan.Read {
 
 // formula returns that of a vector.
 func (p sparse) formula(n *node) *past {
+	if n.Dims.Cols > 0 {
+		refuseRows(n)
+	}
 	if n.mustHold(); len(n.forms) == 0 {
 		n.forms = []*cipher{{past: p.derive(n)}}
 	}
@@ -128,7 +131,7 @@ func (p sparse) operation(n *node) *past {
 	var reads []plan.Read
 	for i, a := range n.args {
 		switch {
-		case a.Dims.Cols == 0 && (i == 0 || !n.Op.Combines()):
+		case i == 0 || !n.Op.Combines():
 			read, _ := p.read(a)
 			reads = append(reads, read)
 		case i%2 == 1:
@@ -138,7 +141,7 @@ func (p sparse) operation(n *node) *past {
 	if n.Op.Combines() && len(reads) == 1 { // no mask can hold a vertex
 		return p.formula(n.args[0])
 	}
-	return p.noteOf(n, barrier.Request{Op: n.Op, Certain: n.Certain}, nil, reads...)
+	return p.noteOf(n, barrier.Request{Op: n.Op, Certain: n.Certain, Input: n.Input.Name, Offset: n.Input.Offset}, nil, reads...)
 }
 
 // sums returns the formula of a Dot node.

@@ -141,6 +141,16 @@ func (a Ask) explain(masked bool) string {
 		words = "refresh, " + a.reason()
 	case a.Op == barrier.Input:
 		words = fmt.Sprintf("encrypt the input %q", a.Input)
+	case a.Op == barrier.Random:
+		words = "draw random numbers"
+	case a.Op == barrier.Identity:
+		words = "encrypt Self, for every pair of vertices"
+	case a.Op == barrier.Hold:
+		words = "check the promise of " + a.Claim.Promise
+	case a.Op == barrier.LargestEntry:
+		words = "find the largest entry"
+	case a.Op == barrier.LargestPlace:
+		words = "find where the largest entry is"
 	case a.Op == barrier.Halt:
 		words = "say whether to halt"
 	case a.Op == barrier.MayHalt:

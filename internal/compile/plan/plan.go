@@ -89,11 +89,11 @@ type Stage struct {
 	Bytes int64
 }
 
-// A Column is an output, with a Read for each part of the graph.
+// A Column is an output, with a Read for each part of the graph, or for each two if it has pairs of vertices.
 type Column struct {
-	Name           string
-	IsVertex       bool
-	Values, Finite []Read
+	Name               string
+	IsVertex, IsScalar bool
+	Values, Finite     []Read
 }
 
 // A Check fails with its message unless its Reads are all 0.

@@ -24,7 +24,8 @@ func (s *Superstep) At(site Site) Line {
 		site.Refuse("this value was never set: start from the Context, the Vertex or the Messages given to Compute")
 	}
 	if s.ended {
-		site.Refuse("this value is from superstep %d, which has ended: keep it in a field with Set", s.Number)
+		site.Refuse("this value is from superstep %d, which has ended: "+
+			"keep it in a field with Set, or with SetRow or SetMask if it is a Row or a Mask", s.Number)
 	}
 	return Line{s, site}
 }
@@ -35,7 +36,20 @@ func (l Line) add(n Node) *Node {
 	}
 	l.run.nodes++
 	n.id, n.Step, n.Site = l.run.nodes, l.Number, l.Site
+	n.Uniform = n.isUniform()
 	return &n
+}
+
+func (n *Node) isUniform() bool {
+	switch {
+	case n.Op == Public:
+		return n.Range.Lo == n.Range.Hi
+	case n.Op == Total, n.Op == Across:
+		return true
+	case len(n.Args) == 0, n.Op == ColumnSum, n.Op == Gather, n.Ask.Combines(), n.Ask == barrier.Random:
+		return false
+	}
+	return n.Args[0].Uniform && n.Args[len(n.Args)-1].Uniform
 }
 
 func (l Line) finite(xs ...float64) {
@@ -63,6 +77,12 @@ func (l Line) Input(name string, r interval.Range) *Node {
 		n.Range = r.Sum(members).Join(r)
 	}
 	return l.add(n)
+}
+
+// Random records a secret number from 0 to 1 for each vertex, drawn from the named seed.
+func (l Line) Random(seed string) *Node {
+	l.run.draws++
+	return l.add(Node{Op: Ask, Ask: barrier.Random, Name: seed, Args: []*Node{l.Public(float64(l.run.draws))}, Range: interval.Between(0, 1)})
 }
 
 // NoWeights is the reason for refusing to read the weights of a graph without any.
@@ -148,7 +168,11 @@ func (l Line) Within(a *Node, lo, hi float64) *Node {
 	if !ok {
 		l.Refuse("Within promises %v, but the value is always in %v: correct the range", promised, a.Range)
 	}
-	return l.add(Node{Op: Within, Args: []*Node{a}, Range: r})
+	// The owner cannot tell whether a matrix has overflowed, so it must see this one first.
+	if a.IsRow && a.Op != Ask {
+		a = l.Ask(barrier.Hold, a)
+	}
+	return l.add(Node{Op: Within, Args: []*Node{a}, IsRow: a.IsRow, Range: r})
 }
 
 // Growth records the promise that earlier errors reach a multiplied by at most factor.
@@ -164,12 +188,31 @@ func (l Line) Spread(a *Node) *Node {
 	return l.add(Node{Op: Spread, Args: []*Node{a}, IsRow: true, Range: a.Range})
 }
 
+// Across records the row that has each vertex's value in that vertex's place.
+func (l Line) Across(a *Node) *Node {
+	return l.add(Node{Op: Across, Args: []*Node{a}, IsRow: true, Range: a.Range})
+}
+
+// Largest records the largest entry of each row, and the first place that has it.
+func (l Line) Largest(a *Node) (entry, place *Node) {
+	places := interval.Of(0, float64(l.Shape().Vertices-1))
+	places.Gap = 1
+	return l.add(Node{Op: Ask, Ask: barrier.LargestEntry, Args: []*Node{a}, Range: a.Range}),
+		l.add(Node{Op: Ask, Ask: barrier.LargestPlace, Args: []*Node{a}, Range: places})
+}
+
+// Select records a where the condition is 1, and b where it is 0.
+func (l Line) Select(condition, a, b *Node) *Node {
+	otherwise := l.Sub(l.Public(1), l.Condition(condition))
+	return l.Known(l.Add(l.Mul(condition, a), l.Mul(otherwise, b)), a.Range.Join(b.Range))
+}
+
 // Sum records a RowSum, a ColumnSum or a Total.
 func (l Line) Sum(op Op, a *Node) *Node {
 	return l.add(Node{Op: op, Args: []*Node{a}, Range: a.Range.Sum(l.Shape().Vertices)})
 }
 
-// Ask records an operation of the owner on each vertex's own numbers.
+// Ask records an operation of the owner on each vertex's own numbers, or on each entry of its rows.
 func (l Line) Ask(op barrier.Op, args ...*Node) *Node {
 	if op.Arity() == 0 {
 		l.Refuse("%v is not one of the operations in package outsource", op)
@@ -177,14 +220,14 @@ func (l Line) Ask(op barrier.Op, args ...*Node) *Node {
 	if len(args) != op.Arity() {
 		l.Refuse("%v takes %d values, not %d", op, op.Arity(), len(args))
 	}
-	return l.add(Node{Op: Ask, Ask: op, Args: args, Range: op.Range(args[0].Range, args[len(args)-1].Range)})
+	return l.add(Node{Op: Ask, Ask: op, Args: args, IsRow: args[0].IsRow, Range: op.Range(args[0].Range, args[len(args)-1].Range)})
 }
 
 // Condition returns a, and refuses it unless it is always 0 or 1.
 func (l Line) Condition(a *Node) *Node {
 	if !a.Range.IsBit() {
 		l.Refuse("a condition must be 0 or 1, but this value can be anything in %v: "+
-			"make it with outsource.Less or Any, or put Within(0, 1) on a whole number", a.Range)
+			"make it with Less, Equal or Any, or put Within(0, 1) on a whole number", a.Range)
 	}
 	return a
 }

@@ -23,7 +23,7 @@ const (
 	RowSum              // Σ_j a[i][j]
 	ColumnSum           // Σ_j a[j][i]
 	Total               // Σ_j a[j], for every vertex
-	Ask                 // the owner's operation Ask
+	Ask                 // the owner's operation Ask, on values or on rows
 
 	Add   // a + b, of values or of rows
 	Mul   // a · b
@@ -36,6 +36,8 @@ const (
 	InWeights  // the weight of the arc from j to i
 	Spread     // a[i], for every j
 	Gather     // Σ_k a[k][i] · b[k][j]
+	Across     // a[j], for every i
+	Self       // 1 if i is j
 )
 
 // A Node is one recorded operation and stands for its result. Nodes do not
@@ -53,10 +55,12 @@ type Node struct {
 	Certain bool
 
 	IsRow bool
-	Range interval.Range
-	Step  int // the superstep that it belongs to
-	Site  Site
-	id    int
+	// Uniform is set if all vertices are sure to have the same value, or the same row.
+	Uniform bool
+	Range   interval.Range
+	Step    int // the superstep that it belongs to
+	Site    Site
+	id      int
 }
 
 // Needed returns the roots and all that they are computed from, each after its

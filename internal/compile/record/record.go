@@ -36,6 +36,7 @@ type Run struct {
 
 	last              *Superstep
 	nodes, settled    int
+	draws             int
 	fields            map[string]*Node
 	outputs           []Output
 	checks            []Check
@@ -126,6 +127,9 @@ func (r *Run) next(ctx context.Context) (*Segment, error) {
 	if seg.Final || seg.HaltIf != nil {
 		if len(r.outputs) == 0 {
 			return nil, fmt.Errorf("the program halts in superstep %d without a result: call Output first", seg.Last)
+		}
+		if err := checkPairs(r.outputs); err != nil {
+			return nil, err
 		}
 		seg.Outputs, seg.Checks = slices.Clone(r.outputs), slices.Clone(r.checks)
 	}

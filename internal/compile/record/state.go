@@ -1,8 +1,12 @@
 package record
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+)
 
-// An Output is a column of the result.
+// An Output is a column of the result. If its value is a row, the result has pairs of
+// vertices: the output that IsVertex is the mask of those, and any other has their entries.
 type Output struct {
 	Name  string
 	Value *Node
@@ -10,6 +14,8 @@ type Output struct {
 	Finite *Node
 	// IsVertex is set if the values are positions of vertices.
 	IsVertex bool
+	// IsScalar is set if the value is one number for the whole graph.
+	IsScalar bool
 }
 
 // A Check fails the run with its message unless Failures is 0 everywhere.
@@ -18,14 +24,20 @@ type Check struct {
 	Failures *Node
 }
 
-// Get returns the value of a field.
-func (l Line) Get(field string) *Node {
+// Get returns the value of a field, or its row.
+func (l Line) Get(field string, isRow bool) *Node {
 	n := l.run.fields[field]
 	if n == nil && l.landing[field] != nil {
 		l.Refuse("the field %q gets its value at the barrier: read it in the next superstep", field)
 	}
 	if n == nil {
 		l.Refuse("the field %q is not set: Set it first, or check its name", field)
+	}
+	if n.IsRow && !isRow {
+		l.Refuse("the field %q holds a Row or a Mask: read it with GetRow or GetMask", field)
+	}
+	if isRow && !n.IsRow {
+		l.Refuse("the field %q holds a Value: read it with Get", field)
 	}
 	if next := l.landing[field]; next != nil {
 		l.warn(stale, "Get gives the old value of the field %q, since that of %v arrives at the barrier: "+
@@ -57,9 +69,12 @@ func (l Line) Output(o Output) {
 		l.Refuse("an output needs a name")
 	}
 	if o.IsVertex && !o.Value.Range.Whole {
-		l.Refuse("a vertex is a whole number, and this value may not be: pass it through outsource.Round")
+		l.Refuse("a vertex is a whole number, and this value may not be: Round it first")
 	}
-	if o.IsVertex {
+	if o.IsScalar && !o.Value.Uniform {
+		l.Refuse("this value may differ between vertices, so it is no number of the whole graph: take its Total, or use Output")
+	}
+	if o.IsVertex && !o.Value.IsRow {
 		o.Value = l.Within(o.Value, 0, float64(l.Shape().Vertices-1))
 	}
 	outputs := &l.run.outputs
@@ -68,6 +83,26 @@ func (l Line) Output(o Output) {
 	} else {
 		*outputs = append(*outputs, o)
 	}
+}
+
+// checkPairs refuses a result whose rows are not clear.
+func checkPairs(outputs []Output) error {
+	var pairs, entries *Output
+	for _, o := range outputs {
+		switch {
+		case !o.Value.IsRow:
+		case !o.IsVertex:
+			entries = &o
+		case pairs != nil:
+			return fmt.Errorf("a result has one set of pairs, and OutputPairs gives both %q and %q: drop one, or give its Row to OutputEach", pairs.Name, o.Name)
+		default:
+			pairs = &o
+		}
+	}
+	if entries != nil && pairs == nil {
+		return fmt.Errorf("OutputEach gives %q a number for each pair of vertices, but the result has no pairs: choose them with OutputPairs", entries.Name)
+	}
+	return nil
 }
 
 // Check attaches a condition to the result. Checks with one message are

@@ -71,11 +71,49 @@ func Programs() []pregel.Definition {
 			f.IntVar(&p.Iterations, "iterations", 10, "rounds to run")
 			return p
 		}},
+		{Name: "eigenvector", Summary: "Eigenvector centrality", New: func(f pregel.Flags) vertex.Program {
+			p := &programs.Eigenvector{}
+			f.IntVar(&p.Iterations, "iterations", 100, "rounds to run")
+			return p
+		}},
+		{Name: "cores", Summary: "Core numbers, direction ignored", New: func(f pregel.Flags) vertex.Program {
+			p := &programs.Cores{}
+			roundFlags(f, &p.Rounds, &p.UntilDone)
+			return p
+		}},
+		{Name: "strong-components", Summary: "Strongly connected components", New: func(f pregel.Flags) vertex.Program {
+			p := &programs.StrongComponents{}
+			roundFlags(f, &p.Rounds, &p.UntilDone)
+			return p
+		}},
+		{Name: "harmonic", Summary: "Harmonic centrality (n³ work a hop)", New: func(f pregel.Flags) vertex.Program {
+			p := &programs.Harmonic{}
+			searchFlags(f, &p.Hops, &p.UntilDone)
+			return p
+		}},
+		{Name: "betweenness", Summary: "Betweenness centrality (n³ work a hop)", New: func(f pregel.Flags) vertex.Program {
+			p := &programs.Betweenness{}
+			searchFlags(f, &p.Hops, &p.UntilDone)
+			f.Vertices(&p.FromSources, "sources", "count only the paths from these vertices, as A,B (private)")
+			return p
+		}},
+		{Name: "links", Summary: "The likeliest new link of each vertex, by Jaccard similarity", New: func(pregel.Flags) vertex.Program {
+			return programs.Links{}
+		}},
 	}
 }
 
 func searchFlags(f pregel.Flags, hops *int, untilDone *bool) {
 	f.IntVar(hops, "hops", 32, "longest path to follow; a longer one is an error")
+	untilDoneFlag(f, untilDone)
+}
+
+func roundFlags(f pregel.Flags, rounds *int, untilDone *bool) {
+	f.IntVar(rounds, "rounds", 256, "rounds to run; a graph that needs more is an error")
+	untilDoneFlag(f, untilDone)
+}
+
+func untilDoneFlag(f pregel.Flags, untilDone *bool) {
 	f.BoolVar(untilDone, flags.UntilDone, false, "go on as long as needed, which shows the cloud how long that is")
 }
 

@@ -111,8 +111,8 @@ func (r *running) admit(request barrier.Request) error {
 			return barrier.ErrHalt
 		}
 	case barrier.Input:
-		if r.sitting != nil && !slices.Contains(r.sitting.Inputs(), request.Input) {
-			return fmt.Errorf("the program needs the private input %q, which no member gives: have at least one give --%[1]s", request.Input)
+		if name := barrier.FeatureOf(request.Input).Input; r.sitting != nil && !slices.Contains(r.sitting.Inputs(), name) {
+			return fmt.Errorf("the program needs the private input %q, which no member gives: have at least one give --%[1]s", name)
 		}
 		_, err := r.input(request)
 		return err
@@ -121,7 +121,7 @@ func (r *running) admit(request barrier.Request) error {
 }
 
 func (r *running) input(request barrier.Request) ([]float64, error) {
-	if !slices.Contains(r.names(), request.Input) {
+	if !slices.Contains(r.names(), barrier.FeatureOf(request.Input).Input) {
 		return make([]float64, request.Dims.Rows), nil
 	}
 	xs, err := r.pool.Roster.Input(r.Inputs, request.Input, request.Declared)

@@ -123,6 +123,7 @@ func (w *weighing) follow(f *form, g vec, n, depth int) {
 		case s.isTotal():
 			w.follow(s.input, vec{weights.dot(ones, n)}, s.from, depth-1)
 		default:
+			w.rest += s.matrix.Relative * s.total * weights.largest()
 			w.follow(s.input, s.matrix.sent.scaled(weights.largest()), s.from, depth-1)
 		}
 	}

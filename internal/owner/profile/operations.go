@@ -13,8 +13,23 @@ import (
 // result. The request must be well formed, and not a refresh or an input. If the
 // run may halt on a condition, a tolerance below the noise is met by what is seen.
 func (c *Context) Apply(r barrier.Request, operands []*Numbers, mayHalt bool, found *Findings) (result *Numbers, err error) {
+	if r.Dims.Cols > 0 {
+		return c.applyToMatrices(r, operands, mayHalt, found)
+	}
 	a, b := operands[0], operands[len(operands)-1]
 	switch r.Op {
+	case barrier.Equal:
+		result = equal(r, a, b, found)
+	case barrier.Abs:
+		result = magnitude(a)
+	case barrier.Exp:
+		result = exponential(a)
+	case barrier.Log:
+		result, err = c.logarithm(r, a)
+	case barrier.Hold:
+		result = a
+	case barrier.LargestEntry, barrier.LargestPlace:
+		result = scan(r, operands, found)
 	case barrier.Reciprocal:
 		result, err = c.divide(r, Same(1, len(b.Values)), b)
 	case barrier.Divide:

@@ -81,7 +81,7 @@ func product(m *matrix, x *form, n int, terms float64, mayTrust bool) *form {
 		x, size = x.scaled(sends), size.times(sends)
 	}
 	lengths, deviation := m.lengths(), x.inherited(nil)
-	f.own, f.common = vec{(m.Drift + m.Relative*m.Max()) * size.plus(deviation).dot(ones, n)}, x.common
+	f.own, f.common = vec{m.Drift*size.plus(deviation).dot(ones, n) + m.Relative*m.Max()*deviation.dot(ones, n)}, x.common
 
 	s := &sum{input: x, from: n, matrix: m, noise: lengths.scaled(x.noise.largest()), total: size.dot(m.sent, n)}
 	least := size
@@ -100,11 +100,13 @@ func product(m *matrix, x *form, n int, terms float64, mayTrust bool) *form {
 		return max(0, min(mass, lengths[j]*length)-s.noise.at(j)) // both count the noise already
 	})})
 	s.cuts = func(yield func(cut) bool) {
-		if bySize(yield) {
-			slices.Values(others)(yield)
+		// Each term also has the relative error of its entry.
+		skewed := func(c cut) bool { return yield(cut{c.relative + m.Relative, c.absolute}) }
+		if bySize(skewed) {
+			slices.Values(others)(skewed)
 		}
 	}
-	f.terms = []term{{&source{extent: extent{huge, min(huge, m.stretch*length)}, hidden: m.hide(x, lengths, n), sum: s}, ones}}
+	f.terms = []term{{&source{extent: extent{huge, min(huge, m.stretch*(length+m.Relative*size.length(n)))}, hidden: m.hide(x, lengths, n), sum: s}, ones}}
 	return f
 }
 

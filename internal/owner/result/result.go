@@ -11,18 +11,23 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/owner/roster"
 )
 
-// A Table has a column for each output of a program, and a row for each vertex.
+// A Table has a column for each output of a program, and a row for each vertex, or
+// for each pair of vertices that the program chose.
 type Table struct {
 	// MaxEdges is the public bound of a sparse graph that was encrypted, or 0.
 	MaxEdges int
 	Roster   *roster.Roster
 	Columns  []Column
+	// Scalars are the numbers of the whole graph, each as a column of one value.
+	Scalars []Column
 	// Warnings are likely slips of the program. Notes say what noise decided.
 	Warnings, Notes []string
 	// Swayed is set if what noise decided may show in a column.
 	Swayed bool
 	// everyone is the whole graph's roster, if the table has only some of its rows.
 	everyone *roster.Roster
+	// pairs has the place of each row in a matrix. It is nil if the rows are vertices.
+	pairs []int
 }
 
 // Names returns the name of each position that a column of vertices can hold.
@@ -54,6 +59,7 @@ func keep[T string | float64 | bool](rows []T, wanted func(int) bool) []T {
 type Column struct {
 	Name     string
 	IsVertex bool // the values are positions in the roster
+	IsScalar bool // there is one value, for the whole graph
 	Values   []float64
 	rough    []bool // the last accurate digit is above the units
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/interval"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
 )
@@ -13,7 +14,13 @@ import (
 // CheckInputs finds a mistyped vertex before a run starts.
 func (r *Roster) CheckInputs(inputs []Input) error {
 	for _, in := range inputs {
-		if _, err := r.Input(inputs, in.Name, interval.Between(math.Inf(-1), math.Inf(1))); err != nil {
+		name := in.Name
+		if given := find(inputs, name); given.isSeed {
+			continue
+		} else if given.isFeatures {
+			name = barrier.Feature{Input: name, Column: 1, Of: max(1, len(given.columns))}.String()
+		}
+		if _, err := r.Input(inputs, name, interval.Between(math.Inf(-1), math.Inf(1))); err != nil {
 			return err
 		}
 	}

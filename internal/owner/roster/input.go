@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/interval"
 )
 
@@ -22,6 +23,10 @@ type Input struct {
 	vertices []string // sorted
 	entries  []entry  // for each of them
 	digest   [sha256.Size]byte
+
+	isSeed, isFeatures bool
+	columns            [][]entry // of features, whose entries are all 0
+	fault              error     // that keeps it from being used
 
 	// These are set if a user typed it.
 	origins   []Origin // for each vertex
@@ -60,17 +65,30 @@ func Digest(inputs []Input) []byte {
 	return h.Sum(nil)
 }
 
-// Input returns a number for each vertex, from the last of the inputs that has
-// the name. The numbers must be in the range that the program declared.
-func (r *Roster) Input(inputs []Input, name string, declared interval.Range) ([]float64, error) {
-	var given *Input
+// find returns the last of the inputs that has the name, or nil.
+func find(inputs []Input, name string) (given *Input) {
 	for i := range inputs {
 		if inputs[i].Name == name {
 			given = &inputs[i]
 		}
 	}
+	return given
+}
+
+// Input returns a number for each vertex, from the input or the [barrier.Feature] that has
+// the name. The numbers must be in the range that the program declared.
+func (r *Roster) Input(inputs []Input, name string, declared interval.Range) ([]float64, error) {
+	feature, where := barrier.FeatureOf(name), ""
+	if name = feature.Input; feature.Column > 0 {
+		where = fmt.Sprint(", in column ", feature.Column)
+	}
+	given := find(inputs, name)
 	if given == nil {
-		return nil, fmt.Errorf("the program needs the private input %q, which the owner has not given: pass it with outsource.Vertices or outsource.Scores", name)
+		return nil, fmt.Errorf("the program needs the private input %q, which the owner has not given: pass it with outsource.Vertices or outsource.Scores, or outsource.Features", name)
+	}
+	given, err := given.column(feature)
+	if err != nil {
+		return nil, err
 	}
 	xs, entries, err := r.scatter(given)
 	if err != nil {
@@ -82,7 +100,7 @@ func (r *Roster) Input(inputs []Input, name string, declared interval.Range) ([]
 			if declared.Whole {
 				what = "whole numbers"
 			}
-			return nil, given.blame(entries[i], fmt.Errorf("input %q is %g at vertex %q: the program takes %s in %v", name, x, r.IDs[i], what, declared))
+			return nil, given.blame(entries[i], fmt.Errorf("input %q is %g at vertex %q%s: the program takes %s in %v", name, x, r.IDs[i], where, what, declared))
 		}
 	}
 	return xs, nil

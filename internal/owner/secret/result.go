@@ -52,12 +52,15 @@ func (k *Key) Open(in *encrypted.Result, digits int) (table *result.Table, err e
 	if err := cmp.Or(ledger.Accept(digits, in.OnlySteered, o.run), o.check(in.Checks)); err != nil {
 		return nil, err
 	}
+	if err := o.pairs(table, in.Columns); err != nil {
+		return nil, err
+	}
 	for _, c := range in.Columns {
-		column, err := o.column(c)
+		column, err := o.column(table, c)
 		if err != nil {
 			return nil, err
 		}
-		table.Columns = append(table.Columns, column)
+		table.Add(column)
 	}
 	table.Notes = ledger.Notes()
 	switch table.Swayed = len(table.Notes) > 0 && !in.OnlySteered; {
@@ -86,17 +89,22 @@ func (o *opening) check(checks []encrypted.Check) error {
 	return nil
 }
 
-func (o *opening) column(c encrypted.Column) (result.Column, error) {
-	column := result.Column{Name: c.Name, IsVertex: c.IsVertex}
-	all, err := o.read(c.Values)
+func (o *opening) column(table *result.Table, c encrypted.Column) (result.Column, error) {
+	column, read := result.Column{Name: c.Name, IsVertex: c.IsVertex, IsScalar: c.IsScalar}, o.read
+	if c.HasMatrices() {
+		read = o.readMatrix
+	}
+	all, err := read(c.Values)
 	if err != nil {
 		return column, err
 	}
+	all.values, all.deviations = table.Arrange(column, all.values, c.HasMatrices()), table.Arrange(result.Column{IsScalar: c.IsScalar}, all.deviations, c.HasMatrices())
 	var finite reading
 	if len(c.Finite) > 0 && !c.IsVertex {
 		if finite, err = o.read(c.Finite); err != nil {
 			return column, err
 		}
+		finite.values = table.Arrange(column, finite.values, false)
 	}
 	for i, isFinite := range finite.values { // what stands in for infinity has no error
 		all.values[i], all.deviations[i] = isFinite*all.values[i], isFinite*all.deviations[i]
@@ -112,7 +120,7 @@ func (o *opening) column(c encrypted.Column) (result.Column, error) {
 	return column, nil
 }
 
-// A reading has a number for each vertex, and the part with the largest error.
+// A reading has a number for each vertex, or for each pair of them, and the part with the largest error.
 type reading struct {
 	values, deviations []float64
 	worst              *profile.Numbers

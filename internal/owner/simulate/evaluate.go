@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cryptgraph/cryptgraph/internal/compile/record"
+	"github.com/cryptgraph/cryptgraph/internal/owner/roster"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/interval"
 )
@@ -28,13 +29,15 @@ func plus(x, y float64) float64 {
 	return s.value()
 }
 
-// arithmetic returns the function of an Add, Mul or Scale, and its second operand.
+// arithmetic returns the function of an Add, Mul, Scale or entrywise Ask, and its second operand.
 func arithmetic(n *record.Node) (op func(x, y float64) float64, second *record.Node) {
 	switch n.Op {
 	case record.Add:
 		return plus, n.Args[1]
 	case record.Mul:
 		return func(x, y float64) float64 { return x * y }, n.Args[1]
+	case record.Ask:
+		return n.Ask.Exactly, n.Args[len(n.Args)-1]
 	default:
 		return func(x, _ float64) float64 { return n.Factor * x }, n.Args[0]
 	}
@@ -46,6 +49,22 @@ func (s *simulation) evaluateRow(n *record.Node) []row {
 		return s.structure(n.Op)
 	case record.Gather:
 		return gather(s.rows[n.Args[0]], s.rows[n.Args[1]])
+	case record.Within:
+		return s.rowsWithin(n)
+	case record.Across:
+		var shared row
+		for j, x := range s.values[n.Args[0]] {
+			if x != 0 {
+				shared.set(j, x)
+			}
+		}
+		return slices.Repeat([]row{shared}, s.n)
+	case record.Self:
+		out := make([]row, s.n)
+		for i := range out {
+			out[i].set(i, 1)
+		}
+		return out
 	case record.Spread:
 		out := make([]row, s.n)
 		for i, x := range s.values[n.Args[0]] {
@@ -122,18 +141,42 @@ func (s *simulation) evaluateValue(n *record.Node) ([]float64, error) {
 	case record.RowSum, record.ColumnSum, record.Total:
 		return s.sums(n), nil
 	case record.Ask:
-		if n.Ask.Combines() {
-			return s.combine(n), nil
-		}
-		out := s.entrywise(n.Ask.Exactly, n.Args[0], n.Args[len(n.Args)-1])
-		if n.Ask == barrier.Sqrt && slices.ContainsFunc(out, math.IsNaN) {
-			n.Site.Refuse(barrier.NegativeRoot)
-		}
-		return out, nil
+		return s.ask(n)
 	default:
 		op, second := arithmetic(n)
 		return s.entrywise(op, n.Args[0], second), nil
 	}
+}
+
+func (s *simulation) ask(n *record.Node) ([]float64, error) {
+	switch {
+	case n.Ask.Combines():
+		return s.combine(n), nil
+	case n.Ask.ScansRows():
+		return s.largest(n), nil
+	case n.Ask == barrier.Random:
+		return roster.Draw(s.inputs, n.Name, n.Args[0].Plain[0], s.n)
+	}
+	if slices.ContainsFunc(s.values[n.Args[0]], n.Ask.Refuses) {
+		n.Site.Refuse("%s", n.Ask.Domain())
+	}
+	return s.entrywise(n.Ask.Exactly, n.Args[0], n.Args[len(n.Args)-1]), nil
+}
+
+func (s *simulation) largest(n *record.Node) []float64 {
+	out := make([]float64, s.n)
+	for i, r := range s.rows[n.Args[0]] {
+		if i > 0 && n.Uniform {
+			out[i] = out[0]
+			continue
+		}
+		entries := r.dense(s.n)
+		largest := slices.Max(entries)
+		if out[i] = largest; n.Ask == barrier.LargestPlace {
+			out[i] = float64(slices.IndexFunc(entries, func(x float64) bool { return barrier.Equal.Exactly(x, largest) == 1 }))
+		}
+	}
+	return out
 }
 
 func (s *simulation) entrywise(op func(x, y float64) float64, first, second *record.Node) []float64 {
@@ -147,13 +190,29 @@ func (s *simulation) entrywise(op func(x, y float64) float64, first, second *rec
 func (s *simulation) within(n *record.Node) []float64 {
 	out := make([]float64, s.n)
 	for i, x := range s.values[n.Args[0]] {
-		if !n.Range.Holds(x, barrier.Dust*min(n.Range.Bound(), 1)) {
-			n.Site.Refuse("in superstep %d vertex %q has the value %g, outside the range that Within promised: widen the range",
-				n.Step, s.roster.IDs[i], x)
-		}
-		out[i] = n.Range.Clamp(x)
+		out[i] = s.hold(n, i, x)
 	}
 	return out
+}
+
+func (s *simulation) rowsWithin(n *record.Node) []row {
+	out := make([]row, s.n)
+	for i, r := range s.rows[n.Args[0]] {
+		if len(r.at) == s.n { // the fill is no entry
+			r.fill = r.values[0]
+		}
+		out[i] = zip(r, r, func(x, _ float64) float64 { return s.hold(n, i, x) })
+	}
+	return out
+}
+
+// hold returns a vertex's number x, and refuses it if it breaks the promise n.
+func (s *simulation) hold(n *record.Node, vertex int, x float64) float64 {
+	if !n.Range.Holds(x, barrier.Dust*min(n.Range.Bound(), 1)) {
+		n.Site.Refuse("in superstep %d vertex %q has the value %g, outside the range that Within promised: widen the range",
+			n.Step, s.roster.IDs[vertex], x)
+	}
+	return n.Range.Clamp(x)
 }
 
 func (s *simulation) sums(n *record.Node) []float64 {

@@ -40,10 +40,10 @@ func (w *sway) follow(s *simulation, n *record.Node) {
 	}
 	a, b := n.Args[0], n.Args[len(n.Args)-1]
 	switch {
-	case n.Op == record.Ask && n.Ask.Combines(): // no pool runs these
+	case n.Op == record.Ask && (n.Ask.Arity() == 0 || n.IsRow || n.Ask > barrier.Equal): // no pool runs these
 	case n.Op == record.RowSum, n.Op == record.ColumnSum, n.Op == record.Total:
 		w.of.values[n] = w.of.sums(n)
-	case n.Op == record.Spread:
+	case n.Op == record.Spread, n.Op == record.Across:
 		w.of.rows[n] = w.of.evaluateRow(n)
 	case n.IsRow:
 		w.of.rows[n] = w.rows(n, s.rows[a], s.rows[b], w.row(a), w.row(b))
@@ -72,7 +72,7 @@ func moved(n *record.Node, x, y, dx, dy float64) float64 {
 		return math.Abs(n.Factor) * dx
 	case n.Op != record.Ask, n.Ask == barrier.Round, n.Ask == barrier.Min, n.Ask == barrier.Max:
 		return max(dx, dy)
-	case n.Ask == barrier.Less || y == 0:
+	case n.Ask == barrier.Less || n.Ask == barrier.Equal || y == 0:
 		return 0
 	case n.Ask == barrier.Divide:
 		return (dx + x*dy/y) / y

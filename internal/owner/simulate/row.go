@@ -63,6 +63,13 @@ func (r row) get(j int) float64 {
 	return r.fill
 }
 
+// dense returns all n entries.
+func (r row) dense(n int) []float64 {
+	entries := make([]float64, n)
+	r.each(n, func(j int, x float64) { entries[j] = x })
+	return entries
+}
+
 func transpose(rows []row) []row {
 	out := make([]row, len(rows))
 	for i, r := range rows {

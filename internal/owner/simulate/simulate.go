@@ -142,10 +142,27 @@ func (s *simulation) result(seg *record.Segment, warnings []string) (*result.Tab
 	}
 	table := &result.Table{Roster: s.roster, Warnings: warnings}
 	for _, o := range seg.Outputs {
-		column := result.Column{Name: o.Name, IsVertex: o.IsVertex}
-		column.SetRounded(s.values[o.Value], make([]float64, s.n))
-		column.SetInfinite(s.values[o.Finite])
-		table.Columns = append(table.Columns, column)
+		if o.IsVertex && o.Value.IsRow {
+			table.SetPairs(s.entries(o.Value))
+		}
+	}
+	for _, o := range seg.Outputs {
+		column, values := result.Column{Name: o.Name, IsVertex: o.IsVertex, IsScalar: o.IsScalar}, s.values[o.Value]
+		if o.Value.IsRow {
+			values = s.entries(o.Value)
+		}
+		values = table.Arrange(column, values, o.Value.IsRow)
+		column.SetRounded(values, make([]float64, len(values)))
+		column.SetInfinite(table.Arrange(column, s.values[o.Finite], false))
+		table.Add(column)
 	}
 	return table, nil
+}
+
+// entries returns all the rows of n, one after the other.
+func (s *simulation) entries(n *record.Node) (all []float64) {
+	for _, r := range s.rows[n] {
+		all = append(all, r.dense(s.n)...)
+	}
+	return all
 }

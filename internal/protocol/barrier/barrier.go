@@ -5,6 +5,7 @@
 package barrier
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
@@ -99,6 +100,9 @@ type Operand struct {
 // Its layout is ByCol if the messages go to the heads, and ByRow if to the tails.
 func (o Operand) IsFormula() bool { return o.Plain == nil && o.Primes == 0 }
 
+// RowLength returns the length of a matrix's rows, or that of a vector.
+func (o Operand) RowLength() int { return cmp.Or(o.Dims.Cols, o.Dims.Rows) }
+
 // An Opening says how the members of a pool open an operand.
 type Opening struct {
 	// Bits bounds log2 of every slot's magnitude times the scale, in the padding and
@@ -168,6 +172,11 @@ func (r Request) Numbers() int64 {
 		}
 	}
 	return total
+}
+
+// IsLater reports whether an owner of the first release cannot answer r on a dense graph.
+func (r Request) IsLater() bool {
+	return r.Op > NoNegativeWeights || r.Op.Arity() > 0 && r.Dims.Cols > 0 || FeatureOf(r.Input).Column > 0
 }
 
 // NeedsRoster reports whether the owner must know the vertices to answer r.

@@ -73,12 +73,18 @@ func (r *Result) Ciphers() (all []barrier.Operand) {
 }
 
 // A Column is an output, with an operand for each part of the graph. Finite is
-// nil, or 0 where the output is infinite.
+// nil, or 0 where the output is infinite. A scalar has the same number at all vertices.
+//
+// In a result of pairs, a column may have a matrix for each two parts. The one that
+// IsVertex is the mask of the pairs, and any other has their numbers.
 type Column struct {
-	Name           string
-	IsVertex       bool
-	Values, Finite []barrier.Operand
+	Name               string
+	IsVertex, IsScalar bool
+	Values, Finite     []barrier.Operand
 }
+
+// HasMatrices reports whether c has numbers for pairs of vertices.
+func (c Column) HasMatrices() bool { return len(c.Values) > 0 && c.Values[0].Dims.Cols > 0 }
 
 // A Check makes its message an error unless its operands are all 0.
 type Check struct {

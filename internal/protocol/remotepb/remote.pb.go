@@ -3771,11 +3771,13 @@ func (x *Result) GetOnlySteered() bool {
 }
 
 type Column struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	IsVertex      bool                   `protobuf:"varint,2,opt,name=is_vertex,json=isVertex,proto3" json:"is_vertex,omitempty"`
-	Values        []*Operand             `protobuf:"bytes,3,rep,name=values,proto3" json:"values,omitempty"`
-	Finite        []*Operand             `protobuf:"bytes,4,rep,name=finite,proto3" json:"finite,omitempty"`
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Name     string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	IsVertex bool                   `protobuf:"varint,2,opt,name=is_vertex,json=isVertex,proto3" json:"is_vertex,omitempty"`
+	Values   []*Operand             `protobuf:"bytes,3,rep,name=values,proto3" json:"values,omitempty"`
+	Finite   []*Operand             `protobuf:"bytes,4,rep,name=finite,proto3" json:"finite,omitempty"`
+	// All vertices have the same value, which is a number of the whole graph.
+	IsScalar      bool `protobuf:"varint,5,opt,name=is_scalar,json=isScalar,proto3" json:"is_scalar,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3836,6 +3838,13 @@ func (x *Column) GetFinite() []*Operand {
 		return x.Finite
 	}
 	return nil
+}
+
+func (x *Column) GetIsScalar() bool {
+	if x != nil {
+		return x.IsScalar
+	}
+	return false
 }
 
 type Check struct {
@@ -4165,12 +4174,13 @@ const file_remote_proto_rawDesc = "" +
 	"\brevision\x18\x03 \x01(\x0e2\x1e.cryptgraph.remote.v1.RevisionR\brevision\x12\x16\n" +
 	"\x06ledger\x18\x04 \x01(\fR\x06ledger\x12\x1a\n" +
 	"\bwarnings\x18\x05 \x03(\tR\bwarnings\x12!\n" +
-	"\fonly_steered\x18\x06 \x01(\bR\vonlySteered\"\xa7\x01\n" +
+	"\fonly_steered\x18\x06 \x01(\bR\vonlySteered\"\xc4\x01\n" +
 	"\x06Column\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1b\n" +
 	"\tis_vertex\x18\x02 \x01(\bR\bisVertex\x125\n" +
 	"\x06values\x18\x03 \x03(\v2\x1d.cryptgraph.remote.v1.OperandR\x06values\x125\n" +
-	"\x06finite\x18\x04 \x03(\v2\x1d.cryptgraph.remote.v1.OperandR\x06finite\"\\\n" +
+	"\x06finite\x18\x04 \x03(\v2\x1d.cryptgraph.remote.v1.OperandR\x06finite\x12\x1b\n" +
+	"\tis_scalar\x18\x05 \x01(\bR\bisScalar\"\\\n" +
 	"\x05Check\x12\x18\n" +
 	"\amessage\x18\x01 \x01(\tR\amessage\x129\n" +
 	"\bfailures\x18\x02 \x03(\v2\x1d.cryptgraph.remote.v1.OperandR\bfailures*-\n" +

@@ -64,7 +64,7 @@ func (c *Call) ReadResult(m *pb.Result, data io.Reader, g *encrypted.Graph, memo
 	}
 	for _, col := range m.GetColumns() {
 		r.Columns = append(r.Columns, encrypted.Column{
-			Name: col.GetName(), IsVertex: col.GetIsVertex(), Values: each(col.GetValues(), in.operand), Finite: each(col.GetFinite(), in.operand),
+			Name: col.GetName(), IsVertex: col.GetIsVertex(), IsScalar: col.GetIsScalar(), Values: each(col.GetValues(), in.operand), Finite: each(col.GetFinite(), in.operand),
 		})
 	}
 	for _, check := range m.GetChecks() {

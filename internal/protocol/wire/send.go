@@ -105,7 +105,7 @@ func (c *Call) Result(r *encrypted.Result) (*pb.Result, Payload) {
 	out := c.newOutbox(r.Header)
 	m := &pb.Result{Revision: c.Revision, Ledger: r.Ledger, Warnings: r.Warnings, OnlySteered: r.OnlySteered}
 	for _, col := range r.Columns {
-		m.Columns = append(m.Columns, &pb.Column{Name: col.Name, IsVertex: col.IsVertex, Values: each(col.Values, out.operand), Finite: each(col.Finite, out.operand)})
+		m.Columns = append(m.Columns, &pb.Column{Name: col.Name, IsVertex: col.IsVertex, IsScalar: col.IsScalar, Values: each(col.Values, out.operand), Finite: each(col.Finite, out.operand)})
 	}
 	for _, check := range r.Checks {
 		m.Checks = append(m.Checks, &pb.Check{Message: check.Message, Failures: each(check.Failures, out.operand)})
