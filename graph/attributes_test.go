@@ -48,6 +48,8 @@ func TestAttributesOfATable(t *testing.T) {
 	}{
 		{"x,id\n3.5,2\n1e3,1\n", false, []float64{1000, 3.5}},
 		{"id;x\n2;3,5\n1;1.234\n", false, []float64{1234, 3.5}},
+		{"id;y;x\n2;0,5;1.234\n1;1;\u22122\n", false, []float64{-2, 1234}},
+		{"id,x\n2,\"1,234.5\"\n1,7\n", false, []float64{7, 1234.5}},
 		{"id,x\n2,TRUE\n1,false\n", false, []float64{0, 1}},
 		{"id,part,x\n1,2,5\n2,2,6\n1,1,4\n", true, []float64{4, 5, 6}},
 	} {

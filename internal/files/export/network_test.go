@@ -1,11 +1,14 @@
 package export_test
 
 import (
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/files/export"
 )
 
@@ -22,6 +25,16 @@ const attributed = `<graphml>
 	<node id="x"><data key="e">A &amp; "B"</data></node><node id="z"/>
 	<edge source="y" target="x"><data key="w">2.5</data></edge><edge source="z" target="x"/>
 	</graph></graphml>`
+
+func TestCellsOfVerticesKeepTheirMeaning(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "v.csv")
+	require.NoError(t, os.WriteFile(path, []byte("id;size;zip;land\na;NA;01234;NA\nb;1.234,5;99;DE\n"), 0o600))
+	g := read(t, "a b\n", graph.VerticesFile(path))
+	text := written(t, "r.graphml", export.Table{IDs: g.IDs(), Graph: g})
+	require.Regexp(t, `"size" attr.type="double"/>\n.*"zip" attr.type="string"`, text)
+	require.Contains(t, text, `<node id="a"><data key="d1">01234</data><data key="d2">NA</data></node>`)
+	require.Contains(t, text, `<node id="b"><data key="d0">1234.5</data>`)
+}
 
 func TestNetworksKeepAttributes(t *testing.T) {
 	g := read(t, attributed)

@@ -260,6 +260,8 @@ func (j *nodeLink) keep(raw json.RawMessage, f fields) {
 			continue
 		case isJSONNumber(value):
 			t = trait.Long
+		case string(value) == `"NaN"`, string(value) == `"Infinity"`, string(value) == `"-Infinity"`: // Python's, which the stream has quoted
+			t = trait.Double
 		case value[0] == 't' || value[0] == 'f':
 			t = trait.Boolean
 		}

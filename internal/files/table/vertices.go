@@ -272,6 +272,15 @@ func (v *Vertices) AddTo(l *listing.Listing) error {
 			space = listing.First << at
 		}
 	}
+	var traits trait.Cells
+	var attributes []int
+	for column, heading := range v.Header[:min(len(v.Header), 2*trait.MaxColumns)] {
+		// Of two columns with one heading, the first has the name, as for a label.
+		if column != v.Name && column != partColumn && heading != "" && slices.Index(v.Header, heading) == column {
+			traits.Head(heading)
+			attributes = append(attributes, column)
+		}
+	}
 	listed := make([]bool, len(l.IDs))
 	err := v.Each(func(name string, cells []string) error {
 		r := row{cells: cells}
@@ -295,13 +304,14 @@ func (v *Vertices) AddTo(l *listing.Listing) error {
 		} else if r.cell(label) != "" {
 			l.SetLabel(at, r.cell(label))
 		}
-		for column, cell := range cells[:min(len(cells), len(v.Header))] {
-			if column != v.Name && column != partColumn && cell != unstoredFormula {
-				l.Traits.SetCell(trait.Vertex{Number: at, Part: uint8(part)}, v.Header[column], cell, v.t.delimiter)
+		for _, column := range attributes {
+			if cell := r.cell(column); cell != unstoredFormula {
+				traits.Set(at, uint8(part), v.Header[column], cell)
 			}
 		}
 		return nil
 	})
+	traits.AddTo(&l.Traits, v.t.delimiter)
 	switch first := slices.Index(listed, false); {
 	case first < 0:
 	case slices.Contains(listed, true):

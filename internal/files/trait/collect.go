@@ -24,15 +24,6 @@ type Column struct {
 	Type Type
 	// Default, unless it is empty, is the value of a vertex that has none.
 	Default string
-	// delimiter is that of the table that the column is from, whose numbers may have a decimal comma.
-	delimiter byte
-}
-
-// A Vertex is a reader's number for a vertex. Part is 0, or the one part of a
-// bipartite graph that is meant, 1 or 2.
-type Vertex struct {
-	Number int32
-	Part   uint8
 }
 
 // An entry is one value, whose text starts where that of the entry before ends.
@@ -117,24 +108,17 @@ func (c *Collector) List(v int32, name string, t Type, value string) {
 	c.add(entry{vertex: v, listed: true}, name, t, value)
 }
 
-// SetCell is Set for a cell of a table.
-func (c *Collector) SetCell(v Vertex, name, value string, delimiter byte) {
-	if column := c.add(entry{vertex: v.Number, part: v.Part}, name, Guess(value), value); column != nil {
-		column.delimiter = delimiter
-	}
-}
-
-func (c *Collector) add(e entry, name string, t Type, value string) (column *Column) {
+func (c *Collector) add(e entry, name string, t Type, value string) {
 	if value == "" || t != String && strings.TrimSpace(value) == "" {
-		return nil
+		return
 	}
+	var column *Column
 	if column, e.column = c.column(name); column == nil || !c.admit(entryBytes+len(value)) {
-		return nil
+		return
 	}
 	c.text = append(c.text, column.take(t, value)...)
 	e.end = uint32(len(c.text)) // at most maxBytes
 	c.entries = append(c.entries, e)
-	return column
 }
 
 // Renumber gives each vertex v so far the number to[v].

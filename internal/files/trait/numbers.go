@@ -3,7 +3,6 @@ package trait
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/cryptgraph/cryptgraph/internal/files/text"
@@ -16,25 +15,16 @@ func (t *Table) Numbers(name string) ([]float64, error) {
 		return nil, err
 	}
 	column := t.Columns[at]
-	cells := slices.Repeat([]string{column.Default}, len(t.ids))
-	marks := text.NewNumbers(column.delimiter)
-	for v := range cells {
+	numbers := make([]float64, len(t.ids))
+	for v := range numbers {
+		cell := column.Default
 		for c, value := range t.Row(v) {
 			if c == at {
-				cells[v] = value
+				cell = value
 			}
 		}
-		if cells[v] = strings.TrimSpace(cells[v]); column.delimiter != 0 {
-			marks.Observe(cells[v])
-		}
-	}
-	numbers := make([]float64, len(cells))
-	for v, cell := range cells {
+		cell = strings.TrimSpace(cell)
 		x, ok := text.PlainNumber(cell)
-		if column.delimiter != 0 {
-			x, err = marks.Parse(cell)
-			ok = err == nil
-		}
 		switch truth, boolean := Truth(cell); {
 		case ok:
 			numbers[v] = x
