@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/owner/profile"
 	"github.com/cryptgraph/cryptgraph/internal/owner/roster"
 	"github.com/cryptgraph/cryptgraph/internal/owner/secret"
@@ -26,6 +25,7 @@ var errMalformed = errors.New("the cloud sent a malformed request")
 // answer also leaves the answer's note in note, for later requests of the batch.
 func (d *desk) answer(ctx context.Context, r barrier.Request, note *profile.Note, found *profile.Findings) (answer barrier.Answer, err error) {
 	var result *profile.Numbers
+	d = &desk{d.owner, d.session.Answering(r), d.run, d.roster}
 	switch {
 	case r.Op == barrier.NoNegativeWeights:
 		return answer, d.roster.NoNegativeWeights()
@@ -52,16 +52,13 @@ func (d *desk) answer(ctx context.Context, r barrier.Request, note *profile.Note
 		return answer, err
 	}
 
-	answer.Arrays = make([]*tile.Array, len(r.Forms))
 	err = d.session.Beside(ctx, func() error {
 		if *note = d.run.Note(r, result); r.Keep || len(r.Forms) > 0 {
 			answer.Note = d.session.SealNote(*note)
 		}
 		return nil
 	}, func() (err error) {
-		for i := 0; i < len(r.Forms) && err == nil; i++ {
-			answer.Arrays[i], err = d.session.Write(ctx, result.Values, r.Dims, r.Forms[i])
-		}
+		answer.Arrays, err = d.session.Write(ctx, result.Values)
 		return err
 	})
 	return answer, err

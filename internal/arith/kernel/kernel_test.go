@@ -1,10 +1,10 @@
 package kernel
 
 import (
+	"cmp"
 	"crypto/aes"
 	"encoding/binary"
 	"flag"
-	"cmp"
 	"fmt"
 	"math"
 	"math/big"

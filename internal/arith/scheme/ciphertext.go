@@ -61,12 +61,7 @@ func (c Ciphertext) Prefix(primes int) Ciphertext {
 }
 
 // Rescale divides c by its last prime and drops that prime.
-func (c *Ciphertext) Rescale() { c.divide(c.Primes() - 1) }
-
-func (c *Ciphertext) divide(last int) {
-	c.C0.divide(last)
-	c.C1.divide(last)
-}
+func (e *Evaluator) Rescale(c *Ciphertext) { e.divide(c.Primes()-1, &c.C0, &c.C1) }
 
 func (c Ciphertext) clone() Ciphertext { return Ciphertext{c.C0.clone(), c.C1.clone()} }
 
@@ -74,15 +69,15 @@ func (c Ciphertext) clone() Ciphertext { return Ciphertext{c.C0.clone(), c.C1.cl
 type Quadratic struct{ C0, C1, C2 Poly }
 
 // Tensor returns the slotwise product of two ciphertexts with the same primes.
-func Tensor(a, b Ciphertext) Quadratic {
+func (e *Evaluator) Tensor(a, b Ciphertext) Quadratic {
 	p, n := a.C0.params, a.Primes()
 	out := Quadratic{p.NewPoly(n), p.NewPoly(n), p.NewPoly(n)}
-	for i := range n {
+	e.split(n, func(i int) {
 		m := p.Modulus(i)
 		m.Dot(out.C0.limbs[i], a.C0.limbs[i:i+1], b.C0.limbs[i:i+1])
 		m.Dot(out.C1.limbs[i], []kernel.Limb{a.C0.limbs[i], a.C1.limbs[i]}, []kernel.Limb{b.C1.limbs[i], b.C0.limbs[i]})
 		m.Dot(out.C2.limbs[i], a.C1.limbs[i:i+1], b.C1.limbs[i:i+1])
-	}
+	})
 	return out
 }
 

@@ -13,13 +13,14 @@ type Evaluator struct {
 	rotations       map[int]*SwitchKey
 	// firstHop starts the shortest chain of keys that adds up to each step.
 	firstHop []uint16
+	split    Split
 }
 
 // NewEvaluator returns an evaluator with the given rotation keys, by their step
 // between 1 and Slots-1. Step 1 must be among them, so that every rotation is
 // some chain of keys.
 func (p *Parameters) NewEvaluator(relinearization *SwitchKey, rotations map[int]*SwitchKey) *Evaluator {
-	e := &Evaluator{params: p, relinearization: relinearization, rotations: rotations, firstHop: make([]uint16, p.Slots())}
+	e := &Evaluator{params: p, relinearization: relinearization, rotations: rotations, firstHop: make([]uint16, p.Slots()), split: inOrder}
 	hops := slices.Sorted(maps.Keys(rotations))
 	queue := make([]int, 1, p.Slots())
 	for i := 0; i < len(queue); i++ {
@@ -43,13 +44,13 @@ func (e *Evaluator) Switches(step int) int {
 }
 
 // Relinearize turns q, which it owns, into a ciphertext.
-func (e *Evaluator) Relinearize(q Quadratic) Ciphertext { return e.Relinearized(q).Lower() }
+func (e *Evaluator) Relinearize(q Quadratic) Ciphertext { return e.Lower(e.Relinearized(q)) }
 
 // Rotate moves slot i+step of c to slot i.
 func (e *Evaluator) Rotate(c *Ciphertext, step int) {
 	for step = e.params.Step(step); step != 0; {
 		hop := int(e.firstHop[step])
-		h := Hoist(*c)
+		h := e.Hoist(*c)
 		*c = e.hop(&h, hop)
 		h.Release()
 		step = e.params.Step(step - hop)
@@ -63,7 +64,7 @@ type Hoisted struct {
 }
 
 // Hoist prepares c, which it owns, for several rotations.
-func Hoist(c Ciphertext) Hoisted { return Hoisted{c, decompose(c.C1)} }
+func (e *Evaluator) Hoist(c Ciphertext) Hoisted { return Hoisted{c, e.decompose(c.C1)} }
 
 // Release returns the memory of h to the pool.
 func (h *Hoisted) Release() {
@@ -85,7 +86,7 @@ func (e *Evaluator) Rotated(h *Hoisted, step int) Ciphertext {
 // hop rotates by a step that has its own key. A rotation only moves coefficients
 // and changes their signs, so it may come before the division that rounds them.
 func (e *Evaluator) hop(h *Hoisted, step int) (out Ciphertext) {
-	h.digits.switchOnto(&out, e.rotations[step], addend{Ciphertext{C0: h.source.C0}, false}, step)
-	out.divide(e.params.special)
+	e.switchOnto(&out, &h.digits, e.rotations[step], addend{Ciphertext{C0: h.source.C0}, false}, step)
+	e.divide(e.params.special, &out.C0, &out.C1)
 	return out
 }

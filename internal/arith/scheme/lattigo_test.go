@@ -137,24 +137,24 @@ func compareWithLattigo(t *testing.T, both twins, c Ciphertext) {
 			return rotated
 		})
 		same("Rotated", want, func() Ciphertext {
-			hoisted := Hoist(c.clone())
+			hoisted := e.Hoist(c.clone())
 			defer hoisted.Release()
 			return e.Rotated(&hoisted, step)
 		})
-		same("RaiseRotated", want, func() Ciphertext { return e.RaiseRotated(c.clone(), step).Lower() })
-		same("RotateRaised", want, func() Ciphertext { return e.RotateRaised(Raise(c.clone()), step).Lower() })
+		same("RaiseRotated", want, func() Ciphertext { return e.Lower(e.RaiseRotated(c.clone(), step)) })
+		same("RotateRaised", want, func() Ciphertext { return e.Lower(e.RotateRaised(Raise(c.clone()), step)) })
 	}
 	swapped := Ciphertext{c.C1, c.C0}
 	product := must(reference.MulRelinNew(theirs, lattigoCopy(c.C1, c.C0)))
-	same("Relinearize", product, func() Ciphertext { return e.Relinearize(Tensor(c, swapped)) })
-	same("Relinearized", product, func() Ciphertext { return e.Relinearized(Tensor(c, swapped)).Lower() })
+	same("Relinearize", product, func() Ciphertext { return e.Relinearize(e.Tensor(c, swapped)) })
+	same("Relinearized", product, func() Ciphertext { return e.Lower(e.Relinearized(e.Tensor(c, swapped))) })
 	if c.Primes() > 1 {
 		if err := reference.Rescale(theirs, theirs); err != nil {
 			t.Fatal(err)
 		}
 		same("Rescale", theirs, func() Ciphertext {
 			rescaled := c.clone()
-			rescaled.Rescale()
+			e.Rescale(&rescaled)
 			return rescaled
 		})
 	}

@@ -80,17 +80,3 @@ func (p Poly) clone() Poly {
 	}
 	return p
 }
-
-// divide divides p by its prime with index last, rounding, and drops that limb.
-func (p *Poly) divide(last int) {
-	t := p.params.tables()
-	from, remainder, lifted := t.moduli[last], p.limbs[last], p.params.newLimb()
-	p.limbs[last], p.primes = nil, min(p.primes, last)
-	from.INTT(remainder, remainder)
-	for i, limb := range p.Limbs() {
-		m := t.moduli[i]
-		m.LiftNTT(lifted, remainder, from, from.Prime()/2+1)
-		m.ScaleDifference(limb, limb, lifted, t.inverses[last][i])
-	}
-	p.params.release(remainder, lifted)
-}

@@ -26,8 +26,8 @@ func Raise(c Ciphertext) Raised {
 }
 
 // Lower returns r as an ordinary ciphertext.
-func (r Raised) Lower() Ciphertext {
-	r.c.divide(r.c.C0.params.special)
+func (e *Evaluator) Lower(r Raised) Ciphertext {
+	e.divide(e.params.special, &r.c.C0, &r.c.C1)
 	return r.c
 }
 
@@ -39,9 +39,9 @@ func (r *Raised) Absorb(b Raised) { r.c.Absorb(b.c) }
 
 // switched returns p times what the key switches from, plus an addend, rotated by
 // step. It releases both.
-func switched(p Poly, key *SwitchKey, plus addend, step int) (out Raised) {
-	d := decompose(p)
-	d.switchOnto(&out.c, key, plus, step)
+func (e *Evaluator) switched(p Poly, key *SwitchKey, plus addend, step int) (out Raised) {
+	d := e.decompose(p)
+	e.switchOnto(&out.c, &d, key, plus, step)
 	d.release()
 	p.Release()
 	plus.Release()
@@ -50,14 +50,14 @@ func switched(p Poly, key *SwitchKey, plus addend, step int) (out Raised) {
 
 // Relinearized returns q as a raised ciphertext.
 func (e *Evaluator) Relinearized(q Quadratic) Raised {
-	return switched(q.C2, e.relinearization, addend{Ciphertext{q.C0, q.C1}, false}, 0)
+	return e.switched(q.C2, e.relinearization, addend{Ciphertext{q.C0, q.C1}, false}, 0)
 }
 
 // Joined returns the ciphertext that decrypts to a + b·s, where s is the secret.
 func (e *Evaluator) Joined(a, b Raised) Raised {
-	b.c.C1.divide(e.params.special)
+	e.divide(e.params.special, &b.c.C1)
 	a.c.C1.absorb(b.c.C0)
-	return switched(b.c.C1, e.relinearization, addend{a.c, true}, 0)
+	return e.switched(b.c.C1, e.relinearization, addend{a.c, true}, 0)
 }
 
 // RaiseRotated is RotateRaised for a ciphertext that is not raised yet.
@@ -66,15 +66,15 @@ func (e *Evaluator) RaiseRotated(c Ciphertext, step int) Raised {
 		return Raise(c)
 	}
 	hop := int(e.firstHop[e.params.Step(step)])
-	return e.RotateRaised(switched(c.C1, e.rotations[hop], addend{Ciphertext{C0: c.C0}, false}, hop), step-hop)
+	return e.RotateRaised(e.switched(c.C1, e.rotations[hop], addend{Ciphertext{C0: c.C0}, false}, hop), step-hop)
 }
 
 // RotateRaised moves slot i+step to slot i.
 func (e *Evaluator) RotateRaised(r Raised, step int) Raised {
 	for step = e.params.Step(step); step != 0; {
 		hop := int(e.firstHop[step])
-		r.c.C1.divide(e.params.special)
-		r = switched(r.c.C1, e.rotations[hop], addend{Ciphertext{C0: r.c.C0}, true}, hop)
+		e.divide(e.params.special, &r.c.C1)
+		r = e.switched(r.c.C1, e.rotations[hop], addend{Ciphertext{C0: r.c.C0}, true}, hop)
 		step = e.params.Step(step - hop)
 	}
 	return r
@@ -101,16 +101,16 @@ func (e *Evaluator) fold(r Raised, step, count int, directions ...int) Ciphertex
 			}
 		}
 		c0, c1 := r.c.C0, r.c.C1
-		c1.divide(e.params.special)
-		d := decompose(c1)
+		e.divide(e.params.special, &c1)
+		d := e.decompose(c1)
 		var sum Ciphertext
 		for j := 1; j < radix; j++ {
 			hop := e.params.Step(j * by)
-			d.switchOnto(&sum, e.rotations[hop], addend{Ciphertext{C0: c0}, true}, hop)
+			e.switchOnto(&sum, &d, e.rotations[hop], addend{Ciphertext{C0: c0}, true}, hop)
 		}
 		d.release()
 		sum.Absorb(Ciphertext{c0, c1.raise()})
 		r, step, count = Raised{sum}, step*radix, count/radix
 	}
-	return r.Lower()
+	return e.Lower(r)
 }

@@ -87,7 +87,7 @@ func TestNoiseFigures(t *testing.T) {
 		values[0] = 1
 		rotated, rescaled := encrypt(p, values, scale), encrypt(p, values, scale*float64(p.Prime(p.MaxPrimes()-1)))
 		e.Rotate(&rotated, 1)
-		rescaled.Rescale()
+		e.Rescale(&rescaled)
 		for _, c := range []struct {
 			name  string
 			c     Ciphertext

@@ -2,7 +2,6 @@ package tile
 
 import (
 	"context"
-	"errors"
 	"io"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/kernel"
@@ -69,38 +68,55 @@ func (c *Cipher) decrypt(slots []float64, a *Array, t, k, primes int, scale sche
 
 // EncryptVector encrypts x·scale.
 func (c *Cipher) EncryptVector(ctx context.Context, x []float64, l Layout, primes int, scale scheme.Scale) (*Array, error) {
-	g, d := c.geometry, Dims{Rows: len(x)}
-	if err := errors.Join(g.check(d, primes), g.checkLayout(l)); err != nil {
+	blank, err := c.NewBlank(ctx, len(x), primes)
+	if err != nil {
 		return nil, err
 	}
-	// A vector has few blocks, so each is two tasks, and the long ones go first.
-	n := g.Blocks(len(x))
-	stacks, plain := make([]*stack, n), make([]scheme.Poly, n)
-	err := c.pool.Each(ctx, 2*n, func(task int) (err error) {
-		if task < n {
-			stacks[task], err = c.encryptZero(primes)
-			return err
-		}
+	return c.FillBlank(ctx, blank, x, l, scale)
+}
+
+// A Blank is the part of a vector's encryption that needs no values: all its noise.
+type Blank struct{ zeros *Array }
+
+// NewBlank returns a blank for n vertices.
+func (c *Cipher) NewBlank(ctx context.Context, n, primes int) (*Blank, error) {
+	g, d := c.geometry, Dims{Rows: n}
+	if err := g.check(d, primes); err != nil {
+		return nil, err
+	}
+	a := &Array{geometry: g, dims: d, primes: primes, seeded: true, stacks: make([]*stack, g.Blocks(n))}
+	return &Blank{a}, c.pool.Each(ctx, len(a.stacks), func(b int) (err error) {
+		a.stacks[b], err = c.encryptZero(primes)
+		return err
+	})
+}
+
+// FillBlank completes the encryption of x·scale. It uses the blank up, since two
+// vectors with one noise would show their difference.
+func (c *Cipher) FillBlank(ctx context.Context, blank *Blank, x []float64, l Layout, scale scheme.Scale) (*Array, error) {
+	g, a := c.geometry, blank.zeros
+	blank.zeros = nil
+	if err := usableVector(g, 1, a, l); err != nil {
+		return nil, err
+	}
+	if len(x) != a.dims.Rows {
+		return nil, mismatch(a.dims, Dims{Rows: len(x)})
+	}
+	err := c.pool.Each(ctx, len(a.stacks), func(b int) error {
 		buffer := g.borrowSlots()
 		defer slotBuffers.Put(buffer)
-		plain[task-n], err = g.Parameters().Encode(g.spread(*buffer, g.block(x, task-n), l), primes, scale)
+		plain, err := g.Parameters().Encode(g.spread(*buffer, g.block(x, b), l), a.primes, scale)
+		for p, limb := range plain.Limbs() {
+			words := a.stacks[b].c0[p].words
+			g.Parameters().Modulus(p).Add(words, words, limb)
+		}
+		plain.Release()
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	err = c.pool.Each(ctx, n, func(b int) error {
-		for p, limb := range plain[b].Limbs() {
-			words := stacks[b].c0[p].words
-			g.Parameters().Modulus(p).Add(words, words, limb)
-		}
-		plain[b].Release()
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return &Array{geometry: g, dims: d, primes: primes, seeded: true, stacks: stacks}, nil
+	return a, nil
 }
 
 // DecryptVector decrypts the first primes of a and divides by scale. ByRow reads

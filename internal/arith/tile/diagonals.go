@@ -161,7 +161,7 @@ func (p *multiplication) shiftRow(ctx context.Context, round int) error {
 				return err
 			}
 			p.coarse[task].Release()
-			p.coarse[task] = scheme.Hoist(c)
+			p.coarse[task] = p.evaluator.Hoist(c)
 		}
 		p.fine[j].store((k-shift+height)%height, p.evaluator.Rotated(&p.coarse[task], -baby*g.lanes()))
 		return nil
@@ -211,5 +211,5 @@ func (p *multiplication) ahead(block, j, prime, c, i, k int) []uint64 {
 // undoes σ, which leaves an ordinary product.
 func (p *multiplication) finish(d diagonal) scheme.Ciphertext {
 	e, step := p.evaluator, d.h*p.geometry.Block
-	return e.Joined(e.RaiseRotated(d.a, step), e.RaiseRotated(d.b, step)).Lower()
+	return e.Lower(e.Joined(e.RaiseRotated(d.a, step), e.RaiseRotated(d.b, step)))
 }

@@ -23,12 +23,13 @@ type Machine struct {
 	share     share
 	symmetric bool
 	aligned   bool
+	reading   Reading
 	piece     *piece // in place of share, after Cut
 }
 
 // NewMachine returns a machine that runs its tasks on p.
 func NewMachine(k *Keys, p *work.Pool) *Machine {
-	return &Machine{keys: k, geometry: k.geometry, params: k.geometry.Parameters(), evaluator: k.evaluator, pool: p, share: share{0, 1}}
+	return &Machine{keys: k, geometry: k.geometry, params: k.geometry.Parameters(), evaluator: k.evaluator.Splitting(p.Split), pool: p, share: share{0, 1}}
 }
 
 // Share returns a machine whose ColSums, RowSums and ProductSums do one of count
@@ -154,7 +155,7 @@ func (m *Machine) Rescale(ctx context.Context, primes int, a *Array, k scheme.Sc
 		c, err := a.load(t, i, primes)
 		if err == nil {
 			c.Scale(k)
-			c.Rescale()
+			m.evaluator.Rescale(&c)
 		}
 		return c, err
 	})
@@ -165,19 +166,31 @@ func (m *Machine) Mul(ctx context.Context, primes int, a, b *Array) (*Array, err
 	if err := m.matching(primes, a, b); err != nil {
 		return nil, err
 	}
+	if m.reading == SumOfBlocks {
+		return m.mulBlocks(ctx, primes, a, b)
+	}
 	return m.build(ctx, a.dims, primes, func(t, k int) (scheme.Ciphertext, error) {
-		x, err := a.load(t, k, primes)
+		product, err := m.tensor(primes, a, b, t, k)
 		if err != nil {
-			return x, err
+			return scheme.Ciphertext{}, err
 		}
-		defer x.Release()
-		y, err := b.load(t, k, primes)
-		if err != nil {
-			return y, err
-		}
-		defer y.Release()
-		return m.evaluator.Relinearize(scheme.Tensor(x, y)), nil
+		return m.evaluator.Relinearize(product), nil
 	})
+}
+
+// tensor returns the product of ciphertext k of stack t of both arrays.
+func (m *Machine) tensor(primes int, a, b *Array, t, k int) (scheme.Quadratic, error) {
+	x, err := a.load(t, k, primes)
+	if err != nil {
+		return scheme.Quadratic{}, err
+	}
+	defer x.Release()
+	y, err := b.load(t, k, primes)
+	if err != nil {
+		return scheme.Quadratic{}, err
+	}
+	defer y.Release()
+	return m.evaluator.Tensor(x, y), nil
 }
 
 // Total returns a vector of n vertices with the sum of x in every slot, padding
@@ -198,7 +211,11 @@ func (m *Machine) Total(ctx context.Context, primes int, x *Array, l Layout, n i
 			}
 			sum.Absorb(c)
 		}
-		total.store(0, m.evaluator.FoldPeriod(scheme.Raise(sum), g.period(l)/g.Block, g.Block))
+		if l == ByRow && m.reading == MeanOfCopies {
+			total.store(0, g.unfolded(m.evaluator.FoldPeriod(scheme.Raise(sum), g.lanes(), g.PerTile())))
+		} else {
+			total.store(0, m.evaluator.FoldPeriod(scheme.Raise(sum), g.period(l)/g.Block, g.Block))
+		}
 		return nil
 	})
 	if err != nil {

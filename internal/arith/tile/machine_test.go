@@ -41,11 +41,33 @@ func TestSums(t *testing.T) {
 			r.expectVector(t, "RowSums", must(r.RowSums(ctx, primes, mat, r.vector(v, ByCol, all))),
 				ByRow, matrixScale*vectorScale, m.apply(v), 1e-6)
 		}
+		r.expectVector(t, "unfolded ColSums", must(r.For(MeanOfCopies).ColSums(ctx, 2, mat, r.vector(u, ByRow, all))),
+			ByCol, matrixScale*vectorScale, m.transposed().apply(u), 1e-6)
 		r.expectVector(t, "plain ColSums", must(r.ColSums(ctx, 1, mat, nil)),
 			ByCol, matrixScale, m.transposed().apply(slices.Repeat([]float64{1}, d.Rows)), 1e-5)
 		r.expectVector(t, "plain RowSums", must(r.RowSums(ctx, 2, mat, nil)),
 			ByRow, matrixScale, m.apply(slices.Repeat([]float64{1}, d.Cols)), 1e-5)
 	})
+}
+
+func TestTotalOfAProductForItsMean(t *testing.T) {
+	eachShape(t, shapes, func(t *testing.T, r rig, d Dims) {
+		x, y := randomVector(1, d.Rows), randomVector(2, d.Rows)
+		for _, l := range []Layout{ByRow, ByCol} {
+			product := must(r.For(SumOfBlocks).Mul(t.Context(), 2, r.vector(x, l, 2), r.vector(y, l, 2)))
+			r.expectVector(t, "Total", must(r.For(MeanOfCopies).Total(t.Context(), 2, product, l, d.Cols)),
+				ByCol, vectorScale*vectorScale, slices.Repeat(dense{Dims{1, d.Rows}, x}.apply(y), d.Cols), 1e-6)
+		}
+	})
+}
+
+func TestABlankServesOnce(t *testing.T) {
+	r, x := newRig(small, 1), randomVector(1, 5)
+	blank := must(r.NewBlank(t.Context(), len(x), 2))
+	r.expectVector(t, "first", must(r.FillBlank(t.Context(), blank, x, ByRow, exact(vectorScale))), ByRow, vectorScale, x, 1e-8)
+	if _, err := r.FillBlank(t.Context(), blank, x, ByRow, exact(vectorScale)); err == nil {
+		t.Error("two vectors got the same noise")
+	}
 }
 
 func TestEntrywiseMatrices(t *testing.T) {

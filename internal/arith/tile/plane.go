@@ -7,11 +7,13 @@ import (
 )
 
 // A plane is one polynomial of each ciphertext in a stack, modulo one prime, in
-// the order [chunk][ciphertext][word]. A product reads it from start to end.
+// the order [chunk][ciphertext][word]. A product reads it from start to end. If
+// its frame says so, the order is [ciphertext][chunk][word].
 type plane struct {
-	words  []uint64
-	height int
-	pool   *sync.Pool
+	words        []uint64
+	height       int
+	each, chunks int // strides
+	pool         *sync.Pool
 }
 
 // planePools holds a *sync.Pool of *plane for each frame.
@@ -27,7 +29,8 @@ func (f frame) newPlane() *plane {
 	if p, ok := pool.Get().(*plane); ok {
 		return p
 	}
-	return &plane{kernel.NewWords(f.planeWords()), f.height, pool}
+	each, chunks := f.strides()
+	return &plane{kernel.NewWords(max(f.planeWords(), f.height*each)), f.height, each, chunks, pool}
 }
 
 func (p *plane) release() {
@@ -41,17 +44,16 @@ func (p *plane) piece(c int) []uint64 {
 	if p == nil {
 		return nil
 	}
-	n := p.height * kernel.ChunkWords
-	return p.words[c*n : (c+1)*n]
+	return p.words[c*p.chunks:][:(p.height-1)*p.each+kernel.ChunkWords]
 }
 
 func (p *plane) chunk(c, k int) *kernel.Chunk {
-	return (*kernel.Chunk)(p.words[(c*p.height+k)*kernel.ChunkWords:])
+	return (*kernel.Chunk)(p.words[c*p.chunks+k*p.each:])
 }
 
 func (p *plane) gather(limb kernel.Limb, k int) {
-	if p.height == 1 {
-		copy(limb, p.words)
+	if p.chunks == kernel.ChunkWords {
+		copy(limb, p.words[k*p.each:])
 		return
 	}
 	for c := range limb.Chunks() {
@@ -60,8 +62,8 @@ func (p *plane) gather(limb kernel.Limb, k int) {
 }
 
 func (p *plane) scatter(k int, limb kernel.Limb) {
-	if p.height == 1 {
-		copy(p.words, limb)
+	if p.chunks == kernel.ChunkWords {
+		copy(p.words[k*p.each:], limb)
 		return
 	}
 	for c := range limb.Chunks() {

@@ -121,8 +121,8 @@ func (p *multiplication) pack(ctx context.Context, row []*stack, k int, diagonal
 	}
 	return p.pool.Each(ctx, len(row), func(block int) error {
 		sum := absorbAll(moved[block*masks.height:][:masks.height])
-		c := p.evaluator.RotateRaised(sum, masks.behind-top+k%g.Baby*g.lanes()).Lower()
-		c.Rescale()
+		c := p.evaluator.Lower(p.evaluator.RotateRaised(sum, masks.behind-top+k%g.Baby*g.lanes()))
+		p.evaluator.Rescale(&c)
 		row[block].store(g.place(k), c)
 		return nil
 	})

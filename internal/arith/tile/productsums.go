@@ -139,9 +139,9 @@ func (p *multiplication) weigh(ctx context.Context, sum *scheme.Ciphertext, shif
 	)
 	err := p.pool.Each(ctx, len(diagonals), func(i int) error {
 		entries, weight := p.finish(diagonals[i]), weights[i]
-		entries.Rescale()
-		weight.Rescale()
-		product := scheme.Tensor(entries, weight)
+		p.evaluator.Rescale(&entries)
+		p.evaluator.Rescale(&weight)
+		product := p.evaluator.Tensor(entries, weight)
 		entries.Release()
 		weight.Release()
 		if d := diagonals[i]; d.role == rowsAndColumns {

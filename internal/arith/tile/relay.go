@@ -143,7 +143,7 @@ func (r *relay) setOut(ctx context.Context, l leg) (*sweep, error) {
 	err := r.pool.Each(ctx, n, func(i int) error {
 		c, err := r.x.load(l.in+i, 0, r.primes)
 		if err == nil {
-			hoisted[i] = scheme.Hoist(c)
+			hoisted[i] = r.evaluator.Hoist(c)
 		}
 		return err
 	})
@@ -183,7 +183,7 @@ func (r *relay) turn(ctx context.Context, wires []scheme.Quadratic, side, sign i
 	stacks := r.geometry.frame(group).newStacks(r.end-r.first, r.primes)
 	return stacks, r.pool.Each(ctx, len(wires), func(k int) error {
 		turned := r.evaluator.RotateRaised(r.evaluator.Relinearized(wires[k]), r.step(sign*turns[k]))
-		stacks[k/group].store(k%group, turned.Lower())
+		stacks[k/group].store(k%group, r.evaluator.Lower(turned))
 		return nil
 	})
 }
@@ -212,7 +212,7 @@ func (r *relay) land(ctx context.Context, l leg, sums []scheme.Quadratic) error 
 		return err
 	}
 	return r.pool.Each(ctx, n, func(i int) error {
-		r.y.stacks[l.out+i].store(0, absorbAll(shifted[i*shifts:][:shifts]).Lower())
+		r.y.stacks[l.out+i].store(0, r.evaluator.Lower(absorbAll(shifted[i*shifts:][:shifts])))
 		return nil
 	})
 }

@@ -20,7 +20,7 @@ func (m *Machine) rotateAll(ctx context.Context, n, step, first, end int,
 	err := m.pool.Each(ctx, n, func(i int) error {
 		c, err := load(i)
 		if err == nil {
-			hoisted[i] = scheme.Hoist(c)
+			hoisted[i] = m.evaluator.Hoist(c)
 		}
 		return err
 	})
@@ -57,7 +57,7 @@ func (m *Machine) align(ctx context.Context, primes int, x *Array, l Layout, blo
 	along := m.geometry.axis(l)
 	stacks := make([]*stack, m.geometry.Blocks(x.dims.Rows))
 	for _, b := range blocks {
-		stacks[b] = m.geometry.frame(along.count).newStack(primes)
+		stacks[b] = m.geometry.factors(along.count).newStack(primes)
 	}
 	return stacks, m.rotateAll(ctx, len(blocks), along.step, 0, along.count,
 		func(i int) (scheme.Ciphertext, error) { return x.load(blocks[i], 0, primes) },

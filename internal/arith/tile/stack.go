@@ -9,11 +9,24 @@ import (
 type frame struct {
 	params *scheme.Parameters
 	height int
+	apart  bool // its planes keep each ciphertext in one piece
 }
 
-func (g Geometry) frame(height int) frame { return frame{g.Parameters(), height} }
+func (g Geometry) frame(height int) frame { return frame{g.Parameters(), height, false} }
+
+// factors returns the frame of a stack that is written for one product. Interleaving it
+// would take longer than reading it from many places does.
+func (g Geometry) factors(height int) frame { return frame{g.Parameters(), height, true} }
 
 func (f frame) planeWords() int { return f.height * f.params.Slots() }
+
+// strides returns the words between ciphertexts in a plane, and between the chunks of one.
+func (f frame) strides() (each, chunk int) {
+	if f.apart { // and so staggered that a chunk of all fills a cache evenly
+		return f.params.Slots() + kernel.ChunkWords, kernel.ChunkWords
+	}
+	return kernel.ChunkWords, f.height * kernel.ChunkWords
+}
 
 // A stack is several ciphertexts, interleaved in planes: a tile, a block of a
 // vector, or the rotations that a product needs. A seeded stack has a stream in
@@ -68,7 +81,7 @@ func releaseStacks(stacks ...*stack) {
 
 // run returns chunk c of every ciphertext.
 func (s *stack) run(prime, c int) kernel.Run {
-	run := kernel.Run{C0: s.c0[prime].piece(c), C1: s.c1[prime].piece(c), Stride: kernel.ChunkWords}
+	run := kernel.Run{C0: s.c0[prime].piece(c), C1: s.c1[prime].piece(c), Stride: s.c0[prime].each}
 	if run.C1 == nil {
 		run.Stream, run.Position = s.stream, s.streamPosition(prime, c, 0)
 	}

@@ -189,6 +189,9 @@ func (s *summation) giantSteps(ctx context.Context) (*Array, error) {
 			return s.params.Zero(s.primes), nil
 		}
 		sum := s.evaluator.RotateRaised(absorbAll(rotated[b*count:][:count]), -anchor*s.outer.step)
+		if s.out == ByCol && s.reading == MeanOfCopies {
+			return g.unfolded(s.evaluator.Lower(sum)), nil
+		}
 		return s.evaluator.Fold(sum, foldStep, g.lanes()), nil
 	})
 }

@@ -59,7 +59,7 @@ func (p *multiplication) addColumns(ctx context.Context, sums []scheme.Ciphertex
 	return p.pool.Each(ctx, len(sums), func(b int) error {
 		terms := slices.DeleteFunc(moved[b*lanes:][:lanes], scheme.Raised.Empty)
 		if len(terms) > 0 {
-			sums[b].Absorb(absorbAll(terms).Lower())
+			sums[b].Absorb(p.evaluator.Lower(absorbAll(terms)))
 		}
 		return nil
 	})

@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-// A phase is one call of Each. Workers take its tasks without a lock.
+// A phase is one call of Each or Split. Workers take its tasks without a lock.
 type phase struct {
 	ctx     context.Context
 	n       int
@@ -15,6 +15,9 @@ type phase struct {
 	next    atomic.Int64
 	workers int
 	done    chan struct{}
+	over    atomic.Bool // done is closed
+	isSplit bool        // its tasks are the parts of another's
+	splits  splits
 
 	failed atomic.Bool
 	err    error // written by whoever set failed

@@ -24,6 +24,8 @@ type Pool struct {
 	lingers bool          // only if every worker can have a core
 	seat    chan struct{} // a pool of one has no goroutine: callers take turns
 	posted  atomic.Uint64 // phases so far
+	busy    atomic.Int32  // workers in a phase
+	alone   splits        // of the phase that has the seat
 
 	mu      sync.Mutex
 	queue   []*phase // those that may have tasks left
@@ -72,6 +74,7 @@ func (p *Pool) Each(ctx context.Context, n int, task func(i int) error) error {
 		case p.seat <- struct{}{}:
 			ph.joined++
 			p.leave(ph, ph.drain())
+			ph.splits, p.alone = p.alone, splits{}
 			<-p.seat
 		case <-ctx.Done():
 			return ctx.Err()
@@ -80,7 +83,7 @@ func (p *Pool) Each(ctx context.Context, n int, task func(i int) error) error {
 		p.post(ph)
 		p.await(ph)
 	}
-	trace(ctx, ph.stats)
+	trace(ctx, traced{ph.stats, ph.splits})
 	return ph.err
 }
 
@@ -121,7 +124,10 @@ func (p *Pool) work() {
 		ph := p.join(mayLinger)
 		switch {
 		case ph != nil:
-			if last := p.leave(ph, ph.drain()); last {
+			p.busy.Add(1)
+			did := ph.drain()
+			p.busy.Add(-1)
+			if last := p.leave(ph, did); last && !ph.isSplit {
 				runtime.Gosched() // to the caller, who has the next phase to post
 			}
 			mayLinger = p.lingers
@@ -153,10 +159,14 @@ func (p *Pool) join(stay bool) *phase {
 func (p *Pool) leave(ph *phase, did Stats) (last bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if ph.isSplit {
+		did.Tasks = 0
+	}
 	p.stats.add(did)
 	ph.stats.add(did)
 	p.queue = slices.DeleteFunc(p.queue, func(other *phase) bool { return other == ph })
 	if ph.joined--; ph.joined == 0 {
+		ph.over.Store(true)
 		close(ph.done)
 	}
 	return ph.joined == 0

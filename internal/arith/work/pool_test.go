@@ -138,3 +138,41 @@ func TestTrace(t *testing.T) {
 		}
 	})
 }
+
+func TestTraceOfParts(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ctx, trace := WithTrace(t.Context())
+		pool := NewPool(1)
+		err := pool.Each(ctx, 2, func(int) error {
+			pool.Split(4, func(int) { time.Sleep(time.Second) })
+			return sleep(0)
+		})
+		for workers, want := range map[int]time.Duration{1: 10, 2: 5, 4: 3, 64: 2} {
+			if got := trace.Time(workers); err != nil || got != want*time.Second {
+				t.Errorf("%d workers take %v, error %v", workers, got, err)
+			}
+		}
+	})
+}
+
+// The two parts wait for each other, so they end only on two workers.
+func TestAnIdleWorkerTakesParts(t *testing.T) {
+	if runtime.GOMAXPROCS(0) < 2 {
+		t.Skip("needs two cores")
+	}
+	pool, meet := NewPool(2), make(chan struct{})
+	err := pool.Each(t.Context(), 1, func(int) error {
+		pool.Split(2, func(i int) {
+			if i == 0 {
+				<-meet
+			} else {
+				close(meet)
+				panic("of a part")
+			}
+		})
+		return nil
+	})
+	if err == nil || !strings.Contains(err.Error(), "of a part") {
+		t.Errorf("got %v", err)
+	}
+}

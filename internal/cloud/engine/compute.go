@@ -29,8 +29,11 @@ type future struct {
 // compute runs the instructions of a stage. Each is cut into tasks for the
 // pool, and those that do not depend on each other run side by side, so that
 // small ones fill the gaps that large ones leave.
-func (r *run) compute(ctx context.Context, instrs []plan.Instr) error {
-	start, before := time.Now(), r.pool.Stats()
+func (r *run) compute(ctx context.Context, stage plan.Stage) error {
+	start, before, instrs := time.Now(), r.pool.Stats(), stage.Instrs
+	if !r.graph.Keys.Joint() { // a pool's witness must get the bits of a cluster, which computes all slots
+		r.readings = readings(stage)
+	}
 	futures := make(map[plan.Register]*future, len(instrs))
 	for _, in := range instrs {
 		futures[in.Out] = &future{done: make(chan struct{})}
@@ -108,7 +111,7 @@ func (r *run) execute(ctx context.Context, in plan.Instr, operands [3]*tile.Arra
 	if r.Hire != nil && in.Spreads() {
 		return r.crew.Execute(ctx, in, operands, r.needs)
 	}
-	m, a, b := r.machine, operands[0], operands[1]
+	m, a, b := r.machine.For(r.readings[in.Out]), operands[0], operands[1]
 	switch in.Op {
 	case plan.Public:
 		return m.Public(ctx, slices.Repeat(in.Plain, in.Dims.Rows/len(in.Plain)), in.Layout, in.Primes, in.Scale)

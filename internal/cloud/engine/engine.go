@@ -72,17 +72,18 @@ type Owner func(context.Context, *barrier.Batch) (*barrier.Reply, error)
 
 type run struct {
 	Config
-	graph   *encrypted.Graph
-	owner   Owner
-	pool    *work.Pool
-	machine *tile.Machine
-	crew    Crew
-	needs   shape.Needs
-	state   *State
-	stages  int      // that are done or skipped
-	plan    [32]byte // their fingerprint
-	planned [32]byte // the planner's digest
-	step    Step
+	graph    *encrypted.Graph
+	owner    Owner
+	pool     *work.Pool
+	machine  *tile.Machine
+	crew     Crew
+	needs    shape.Needs
+	state    *State
+	stages   int      // that are done or skipped
+	plan     [32]byte // their fingerprint
+	planned  [32]byte // the planner's digest
+	step     Step
+	readings map[plan.Register]tile.Reading // of the stage under way
 
 	saving     sync.Mutex
 	unfinished *State // the sums of the stage under way, and their marks
@@ -140,7 +141,7 @@ func (r *run) segment(ctx context.Context, seg *plan.Segment) error {
 		if r.stages++; r.stages <= r.state.Stages {
 			continue
 		}
-		if err := r.compute(ctx, stage.Instrs); err != nil {
+		if err := r.compute(ctx, stage); err != nil {
 			return err
 		}
 		if err := r.barrier(ctx, stage); err != nil {

@@ -69,6 +69,7 @@ type Session struct {
 	barrier.Header
 	// Earlier has the notes that the requests of the batch in hand have given so far.
 	Earlier []profile.Note
+	answer  answer
 
 	key  *Key
 	pool *work.Pool

@@ -58,7 +58,12 @@ func (s *Session) Read(ctx context.Context, run *profile.Context, o barrier.Oper
 	for i := range o.Primes {
 		d.Modulus *= float64(s.Geometry.Parameters().Prime(i))
 	}
-	return run.Settle(d, forecast, found)
+	var settled *profile.Numbers
+	err = s.Beside(ctx, func() (err error) {
+		settled, err = run.Settle(d, forecast, found)
+		return err
+	}, func() error { return s.drawBlanks(ctx) })
+	return settled, err
 }
 
 // Beside runs plain work as one task of the pool, while spread hands it many. A
@@ -114,24 +119,4 @@ func (s *Session) decrypt(ctx context.Context, o barrier.Operand) ([]float64, er
 		}
 	}
 	return xs, nil
-}
-
-// Write encrypts numbers of size d in a form.
-func (s *Session) Write(ctx context.Context, xs []float64, d tile.Dims, f barrier.Form) (*tile.Array, error) {
-	if d.Cols == 0 {
-		return s.EncryptVector(ctx, xs, f.Layout, f.Primes, f.Scale)
-	}
-	stored, side := f.Stored(d), s.Geometry.Block
-	down, across := d.Cols, 1
-	if f.Layout == tile.ByCol {
-		down, across = 1, d.Cols
-	}
-	return s.EncryptMatrix(ctx, stored, f.Primes, f.Scale, func(row0, col0 int, block []float64) {
-		for i := range min(side, stored.Rows-row0) {
-			for j := range min(side, stored.Cols-col0) {
-				block[i*side+j] = xs[(row0+i)*down+(col0+j)*across]
-			}
-		}
-	})
-
 }

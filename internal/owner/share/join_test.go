@@ -153,7 +153,7 @@ func (p *party) wantKeys(t *testing.T, keys *tile.Keys) {
 	}
 	// The square of an encrypted zero has little noise but that of relinearisation.
 	c := must(x.Ciphertext(0, 7))
-	noise := p.noise(t, keys.Evaluator().Relinearize(scheme.Tensor(c, c)), make([]float64, 8), power(0))
+	noise := p.noise(t, keys.Evaluator().Relinearize(keys.Evaluator().Tensor(c, c)), make([]float64, 8), power(0))
 	t.Logf("relinearisation: deviation 2^%.1f, worst 2^%.1f a member", math.Log2(deviation(noise)/k), math.Log2(largest(noise)/k))
 	require.Less(t, deviation(noise), 0x1p25*k)
 	require.Less(t, largest(noise), 16*0x1p25*k)

@@ -75,7 +75,7 @@ func (o *Overlap) Term(e *scheme.Evaluator, counts scheme.Ciphertext) scheme.Qua
 	on := &circuit{params: o.geometry.Parameters(), evaluator: e}
 	defer on.release()
 	x := o.count(on, counts)
-	return scheme.Tensor(x.c, on.line(1, x, -1).c)
+	return e.Tensor(x.c, on.line(1, x, -1).c)
 }
 
 // Total returns the operand, given the sum of all terms, which it releases.

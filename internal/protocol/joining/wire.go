@@ -64,7 +64,7 @@ func (c *circuit) add(a, b wire) wire {
 // mul returns a·b at the primes of a, which has no more than b.
 func (c *circuit) mul(a, b wire) wire {
 	return c.emit(b, a.primes, wire{primes: a.primes, scale: a.scale.Times(b.scale)}, func(x *scheme.Ciphertext) {
-		product := scheme.Tensor(a.c, *x)
+		product := c.evaluator.Tensor(a.c, *x)
 		x.Release()
 		*x = c.evaluator.Relinearize(product)
 	})
@@ -82,7 +82,7 @@ func (c *circuit) dropped(w wire, primes int) scheme.Scale {
 func (c *circuit) rescale(w wire, k float64, primes int) wire {
 	return c.emit(w, w.primes, wire{primes: primes, scale: c.dropped(w, primes).Times(scheme.NewScale(k))}, func(x *scheme.Ciphertext) {
 		for x.Scale(scheme.NewScale(k)); x.Primes() > primes; {
-			x.Rescale()
+			c.evaluator.Rescale(x)
 		}
 	})
 }

@@ -1,0 +1,52 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
+	"github.com/cryptgraph/cryptgraph/internal/compile/plan"
+)
+
+// readings returns how each register that ends with a stage is read, where all its
+// readers agree. Any other is read in all slots.
+func readings(stage plan.Stage) map[plan.Register]tile.Reading {
+	all, ending := map[plan.Register]tile.Reading{}, map[plan.Register]bool{}
+	for _, id := range stage.Free.Registers {
+		ending[id] = true
+	}
+	read := func(id plan.Register, r tile.Reading) {
+		if other, ok := all[id]; !ending[id] || ok && other != r {
+			r = tile.AllSlots
+		}
+		all[id] = r
+	}
+	for _, ask := range stage.Asks {
+		for _, o := range ask.Reads {
+			if o.Dims.Cols == 0 && o.Layout == tile.ByCol {
+				read(o.Register, tile.MeanOfCopies)
+			} else {
+				read(o.Register, tile.AllSlots)
+			}
+		}
+	}
+	for _, in := range slices.Backward(stage.Instrs) {
+		for _, id := range in.In {
+			read(id, ofOperands(in, all[in.Out]))
+		}
+	}
+	return all
+}
+
+// ofOperands returns how an instruction reads its operands, given how its result is read.
+func ofOperands(in plan.Instr, result tile.Reading) tile.Reading {
+	switch {
+	case in.Op == plan.Rescale, in.Op == plan.Combine && result == tile.MeanOfCopies:
+		return result
+	case in.Op == plan.Total && in.Layout == tile.ByCol && result == tile.MeanOfCopies:
+		return result
+	case in.Op == plan.Total:
+		return tile.SumOfBlocks
+	default:
+		return tile.AllSlots
+	}
+}
