@@ -43,8 +43,8 @@ start() {
 }
 
 echo "building; the first build of Temporal can take over ten minutes" >&2
-go -C "$here/../.." build -o "$tmp/cryptgraph" ./cmd/cryptgraph
-go -C "$here/engine" build -o "$tmp/engine" .
+go -C "$here/../.." build -ldflags=-w -o "$tmp/cryptgraph" ./cmd/cryptgraph
+go -C "$here/engine" build -ldflags=-w -o "$tmp/engine" .
 cryptgraph=$tmp/cryptgraph
 
 # The owner.

@@ -64,7 +64,7 @@ func prepare() (err error) {
 		return err
 	}
 	for _, dir := range []string{"../../cmd/cryptgraph", "../../examples/cluster/engine"} {
-		if out, err := exec.Command("go", "-C", dir, "build", "-o", filepath.Join(bin, filepath.Base(dir)), ".").CombinedOutput(); err != nil {
+		if out, err := exec.Command("go", "-C", dir, "build", "-ldflags=-w", "-o", filepath.Join(bin, filepath.Base(dir)), ".").CombinedOutput(); err != nil {
 			return fmt.Errorf("building %s: %w\n%s", dir, err, out)
 		}
 	}
