@@ -4,6 +4,7 @@ package cluster_test
 
 import (
 	"context"
+	"log/slog"
 	"net"
 	"strings"
 	"sync"
@@ -17,8 +18,12 @@ import (
 	"go.temporal.io/api/proxy"
 	"go.temporal.io/api/workflow/v1"
 	"go.temporal.io/api/workflowservice/v1"
+	"go.temporal.io/sdk/client"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials/insecure"
+
+	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/testkit/awkward"
 )
 
 // via returns the flag that sends a process's calls past intercept on their way to Temporal.
@@ -81,6 +86,34 @@ func TestFiveHundredWorkersFitTemporalsDefault(t *testing.T) {
 	require.Positive(t, most["ActivityTaskQueue"])
 	for method, polls := range most {
 		assert.Less(t, 500*polls, 1200, method)
+	}
+}
+
+func TestOperationsShareWorkflowsThatStayShort(t *testing.T) {
+	t.Parallel()
+	const iterations = 130
+	s := newSite(t, "folder")
+	s.worker()
+	s.worker()
+	s.serve()
+	job, run := s.pageRank(awkward.Random(graph.Kind{Directed: true}, 12, 0.3, 1), iterations)
+	job.Observe = at(2, func() { time.Sleep(2 * time.Second) }) // a workflow does not wait so long
+	require.NoError(t, run(t.Context()))
+
+	temporal, err := client.Dial(client.Options{HostPort: s.address, Namespace: s.namespace, Logger: slog.New(slog.DiscardHandler)})
+	require.NoError(t, err)
+	defer temporal.Close()
+	var closed []*workflow.WorkflowExecutionInfo
+	eventually(t, "three workflows to close", func() bool {
+		page, err := temporal.ListWorkflow(t.Context(), &workflowservice.ListWorkflowExecutionsRequest{
+			Query: "WorkflowType = 'cryptgraph.v1.series' AND ExecutionStatus = 'Completed'",
+		})
+		closed = page.GetExecutions()
+		return err == nil && len(closed) >= 3
+	})
+	assert.Less(t, len(closed), iterations/2)
+	for _, w := range closed {
+		assert.Less(t, w.GetHistoryLength(), int64(1050))
 	}
 }
 

@@ -14,11 +14,13 @@ import (
 	"net/http"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/johannesboyne/gofakes3"
 	"github.com/johannesboyne/gofakes3/backend/s3mem"
 	"go.temporal.io/server/common/dynamicconfig"
+	"go.temporal.io/server/common/metrics"
 	"go.temporal.io/server/temporal"
 	"go.temporal.io/server/temporaltest"
 )
@@ -31,7 +33,11 @@ func main() {
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	server := temporaltest.NewServer(temporaltest.WithBaseServerOptions(temporal.WithDynamicConfigClient(settings)))
+	// Metrics that nobody reads, and collecting a small heap, would take over a quarter of its time.
+	debug.SetGCPercent(400)
+	server := temporaltest.NewServer(temporaltest.WithBaseServerOptions(
+		temporal.WithDynamicConfigClient(settings), temporal.WithCustomMetricsHandler(metrics.NoopMetricsHandler),
+	))
 	fmt.Println(server.GetFrontendHostPort(), server.GetDefaultNamespace())
 	<-ctx.Done() // nothing is on disk, so there is nothing to shut down
 }

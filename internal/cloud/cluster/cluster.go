@@ -54,6 +54,8 @@ const (
 	proofWorkflow    = protocol + ".proof"
 	seekActivity     = protocol + ".seek"
 	spreadWorkflow   = protocol + ".spread"
+	seriesWorkflow   = protocol + ".series"
+	tradeActivity    = protocol + ".trade"
 	presenceWorkflow = protocol + ".presence"
 	custodyWorkflow  = protocol + ".custody"
 	shareActivity    = protocol + ".share"

@@ -31,8 +31,9 @@ type Coordinator struct {
 	node *node
 	// servers runs what only coordinators can: their operations, whose orders a
 	// released process would misread, and the workers' proofs.
-	servers worker.Worker
-	census  census
+	servers  worker.Worker
+	census   census
+	counters sync.Map // of *counter, by the ID of its series
 
 	mu      sync.Mutex
 	workers []string // their queues
@@ -47,7 +48,8 @@ func Connect(ctx context.Context, config Config) (*Coordinator, error) {
 		return nil, err
 	}
 	c := &Coordinator{node: n, servers: worker.New(n.temporal, serversQueue, polling)}
-	c.servers.RegisterWorkflowWithOptions(spread, workflow.RegisterOptions{Name: spreadWorkflow})
+	c.servers.RegisterWorkflowWithOptions(series, workflow.RegisterOptions{Name: seriesWorkflow})
+	c.servers.RegisterActivityWithOptions(c.trade, activity.RegisterOptions{Name: tradeActivity})
 	c.servers.RegisterWorkflowWithOptions(proof, workflow.RegisterOptions{Name: proofWorkflow})
 	c.servers.RegisterActivityWithOptions(n.seek, activity.RegisterOptions{Name: seekActivity})
 	if err = n.probe(ctx, nil); err == nil {

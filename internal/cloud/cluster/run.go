@@ -11,7 +11,6 @@ import (
 	"sync"
 	"time"
 
-	"go.temporal.io/sdk/temporal"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
@@ -49,6 +48,8 @@ type run struct {
 	uploaded   map[matrix]bool
 	failed     map[string]time.Time // by worker
 	operations int
+	series     int      // that have been started
+	counter    *counter // of the one that may take more orders
 }
 
 // Hire is the [engine.Hire] of the runs that use the cluster.
@@ -62,6 +63,9 @@ func (r *run) end() {
 		return
 	}
 	defer r.release()
+	if r.counter != nil {
+		r.counter.close()
+	}
 	ctx, cancel := context.WithTimeout(context.Background(), sweepGrace)
 	defer cancel()
 	r.deleting.Wait()
@@ -212,21 +216,14 @@ func (r *run) dispatch(ctx context.Context, o operation, parts []share) ([]share
 	// Workers that take an operation and die or fail, again and again, end the run.
 	const attempts = 3
 	cause := "the workers keep dying: see their logs, and lower their --memory if the system kills them"
-	for attempt := range attempts {
+	for range attempts {
 		workers, err := r.crew(ctx, o)
 		if err != nil {
 			return nil, err
 		}
-		started, err := begin(ctx, r.node, serversQueue, spreadWorkflow, fmt.Sprintf("%s/%d/%d", r.id, o.Number, attempt), order{o, workers, parts})
+		result, err := r.submit(ctx, order{o, workers, parts})
 		if err != nil {
 			return nil, err
-		}
-		var result outcome
-		if err := started.Get(ctx, &result); err != nil {
-			if cause, ok := errors.AsType[*temporal.ApplicationError](err); ok {
-				return nil, errors.New(cause.Message())
-			}
-			return nil, unreachable(err)
 		}
 		for _, worker := range result.Failed {
 			r.failed[worker], cause = time.Now(), result.Cause

@@ -66,8 +66,7 @@ type outcome struct {
 }
 
 // spread gives worker i share i of an operation, and divides the shares of
-// those that die or fail among the rest. Each operation has a workflow of its own, so
-// no history grows with the length of a run.
+// those that die or fail among the rest.
 func spread(ctx workflow.Context, o order) (outcome, error) {
 	var result outcome
 	alive, open := o.Workers, []share{{0, 1}}

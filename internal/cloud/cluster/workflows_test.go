@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/testsuite"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/mesh"
@@ -60,6 +61,46 @@ func TestFailingWorkersShareGoesToTheOthers(t *testing.T) {
 
 	_, err = spreadAmong(t, o, "a", "b", "c")
 	require.ErrorContains(t, err, "says: read-only file system")
+}
+
+func TestSeries(t *testing.T) {
+	ordered := func(worker string) order { return order{Workers: []string{worker}} }
+	c, at := new(Coordinator), &counter{changed: make(chan struct{}), number: 1}
+	// run returns the workers that a series has used, and the last order that it did.
+	run := func(id string) (used []string, last int) {
+		var suite testsuite.WorkflowTestSuite
+		suite.SetLogger(temporalLog{})
+		env := suite.NewTestWorkflowEnvironment()
+		env.SetStartWorkflowOptions(client.StartWorkflowOptions{ID: id})
+		env.RegisterActivityWithOptions(c.trade, activity.RegisterOptions{Name: tradeActivity})
+		env.RegisterActivityWithOptions(func(ctx context.Context, _ task) error {
+			used = append(used, activity.GetInfo(ctx).TaskQueue)
+			return nil
+		}, activity.RegisterOptions{Name: shareActivity})
+		env.ExecuteWorkflow(series, ordered("a"))
+		var done receipt
+		require.NoError(t, env.GetWorkflowResult(&done))
+		assert.Equal(t, []share{{0, 1}}, done.Outcome.Shares)
+		return used, done.Number
+	}
+	c.counters.Store("here", at)
+	go func() {
+		if result, _ := at.outcome(t.Context()); result != nil {
+			at.post(func() { at.number, at.order = 2, ordered("b") })
+		}
+	}()
+	used, last := run("here")
+	assert.Equal(t, []string{"a", "b"}, used)
+	assert.Equal(t, 2, last)
+
+	again, err := c.trade(t.Context(), "here", receipt{Number: 1})
+	require.NoError(t, err)
+	assert.Equal(t, new(ordered("b")), again, "a trade that is repeated")
+	assert.Equal(t, 2, at.receipt.Number)
+
+	used, last = run("another coordinator's")
+	assert.Equal(t, []string{"a"}, used)
+	assert.Equal(t, 1, last)
 }
 
 func TestHeartbeatsNeedProgress(t *testing.T) {
