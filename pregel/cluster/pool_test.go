@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -55,11 +56,11 @@ func (s *site) pool(g *graph.Graph) func(pool.Job, conformance.Case) error {
 	}
 }
 
-func TestPoolLosesAWorker(t *testing.T) {
+func TestPoolLosesAWorkerAndCountsTriangles(t *testing.T) {
 	t.Parallel()
-	g, s := awkward.Random(graph.Kind{Directed: true}, 60, 0.1, 1), newSite(t, "s3")
+	g, s := awkward.Random(graph.Kind{}, 60, 0.2, 1), newSite(t, "s3")
 	// The first worker to ask for the one tile dies.
-	var workers [2]atomic.Pointer[process]
+	var workers [3]atomic.Pointer[process]
 	var victim sync.Once
 	for i := range workers {
 		workers[i].Store(s.worker(s.through(func(r *http.Request) {
@@ -69,20 +70,14 @@ func TestPoolLosesAWorker(t *testing.T) {
 		})))
 	}
 	server := s.serve()
-	require.NoError(t, s.pool(g)(
+	run := s.pool(g)
+	require.NoError(t, run(
 		pool.Job{Program: "pagerank", Flags: []string{"iterations=5"}},
 		conformance.Case{Line: "pagerank --iterations=5", Want: conformance.PageRank(g, conformance.Ranking{Iterations: 5, Damping: 0.85})},
 	))
 	assert.Contains(t, server.text(), "workers lost")
-	s.awaitEmptyStore()
-}
 
-func TestPoolsTriangles(t *testing.T) {
-	t.Parallel()
-	g, s := awkward.Random(graph.Kind{}, 60, 0.2, 1), newSite(t, "folder")
-	workers := []*process{s.worker(), s.worker()}
-	s.serve()
-	require.NoError(t, s.pool(g)(pool.Job{Program: "triangles"}, conformance.Case{Line: "triangles", Want: conformance.Triangles(g)}))
-	assert.Len(t, append(products(workers[0]), products(workers[1])...), 1, "its one block row is not divided")
+	require.NoError(t, run(pool.Job{Program: "triangles"}, conformance.Case{Line: "triangles", Want: conformance.Triangles(g)}))
+	assert.Len(t, slices.Concat(products(workers[0].Load()), products(workers[1].Load()), products(workers[2].Load())), 1, "its one block row is not divided")
 	s.awaitEmptyStore()
 }

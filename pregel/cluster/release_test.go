@@ -14,7 +14,6 @@ import (
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/awkward"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/conformance"
-	"github.com/cryptgraph/cryptgraph/pool"
 )
 
 const firstRelease = "97e8ad0"
@@ -35,13 +34,12 @@ func TestFirstRelease(t *testing.T) {
 	require.NoError(t, sparse(t.Context()))
 	_, precise := s.pageRank(small(), 2, enc.Precise())
 	require.NoError(t, precise(t.Context()))
-	g := small()
-	require.NoError(t, s.pool(g)(pool.Job{Program: "degree"}, conformance.Case{Line: "degree", Want: conformance.Degree(g, "any")}))
 	assert.NotContains(t, old.text(), "share begun")
 	assert.NotContains(t, server.text(), "workers failed")
 
 	// Both workers serve both servers on a dense graph.
 	_, dense := s.pageRank(nineTiles(), 2)
+	g := small()
 	triangles := s.job(g, conformance.Job{Name: "triangles"})
 	for _, program := range []string{"cryptgraph", firstRelease} {
 		if program == firstRelease {

@@ -23,6 +23,10 @@ func TestTaskPayloads(t *testing.T) {
 		var k task
 		require.NoError(t, json.Unmarshal([]byte(text), &k))
 		require.NoError(t, k.validate())
+		assert.Equal(t, text == releasedTask, k.firstReleaseCan())
+		pooled := k
+		pooled.Joint = true
+		assert.False(t, pooled.firstReleaseCan())
 		assert.Equal(t, set.Parameters().MaxPrimes()-1, k.result(k.Share).primes)
 		again, err := json.Marshal(k)
 		require.NoError(t, err)
