@@ -16,8 +16,10 @@ import (
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
 	"github.com/cryptgraph/cryptgraph/internal/system/host"
 	"github.com/cryptgraph/cryptgraph/outsource"
+	"github.com/cryptgraph/cryptgraph/pool"
 	"github.com/cryptgraph/cryptgraph/pregel"
 	"github.com/cryptgraph/cryptgraph/vertex"
 )
@@ -34,6 +36,10 @@ type Config struct {
 	// Encrypt and Owner are passed on to [enc.Key.Encrypt] and [outsource.NewOwner].
 	Encrypt []enc.Option
 	Owner   []outsource.Option
+	// Members, if set, is the size of a pool that holds the graph in place of one owner.
+	// Consent then stands for Owner, and of Encrypt only the bound on weights counts.
+	Members int
+	Consent pool.Consent
 	// Progress, if set, is called before the first run and after each.
 	Progress func(done, total int)
 }
@@ -79,6 +85,9 @@ func (c *Config) complete() error {
 	if c.Repeats < 0 || slices.ContainsFunc(c.Workers, func(n int) bool { return n < 1 }) {
 		return errors.New("the numbers of workers and of repeats must be 1 or more")
 	}
+	if c.Members != 0 && (c.Members < shape.MinMembers || c.Members > shape.MaxMembers) {
+		return fmt.Errorf("a pool has from %d to %d members, not %d", shape.MinMembers, shape.MaxMembers, c.Members)
+	}
 	if c.Repeats == 0 {
 		c.Repeats = 3
 	}
@@ -105,7 +114,12 @@ func defaultWorkers(cores int) []int {
 // admit refuses what would fail only after the graphs before it were measured.
 func (c *Config) admit(ctx context.Context, program vertex.Program, g *graph.Graph) (trial, error) {
 	n := g.NumVertices()
-	cost, err := pregel.Estimate(ctx, enc.ShapeOf(g, c.Encrypt...), program)
+	of := enc.ShapeOf(g, c.Encrypt...)
+	if c.Members > 0 {
+		of.Members, of.Precise, of.MaxEdges = c.Members, true, 0
+		of.LeastWeight = leastWeight * of.MaxWeight
+	}
+	cost, err := pregel.Estimate(ctx, of, program)
 	if err != nil {
 		return trial{}, err
 	}
@@ -120,5 +134,5 @@ func (c *Config) admit(ctx context.Context, program vertex.Program, g *graph.Gra
 		return trial{}, fmt.Errorf("measuring %d vertices needs %s of memory and %s is free: choose a smaller graph",
 			n, host.Bytes(need), host.Bytes(free))
 	}
-	return trial{Config: c, program: program, graph: g, needs: cost.Needs}, nil
+	return trial{Config: c, program: program, graph: g, shape: of, needs: cost.Needs}, nil
 }

@@ -18,6 +18,8 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/testkit/dataset"
 	"github.com/cryptgraph/cryptgraph/programs"
 	"github.com/cryptgraph/cryptgraph/vertex"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 )
 
 func must[T any](v T, err error) T {
@@ -103,6 +105,21 @@ func TestReport(t *testing.T) {
 	if err := xml.Unmarshal(svg.Bytes(), &picture); err != nil || !slices.Contains(picture.Text, "Lattigo's evaluator") {
 		t.Errorf("the plot has the texts %q, error %v", picture.Text, err)
 	}
+}
+
+func TestModes(t *testing.T) {
+	g, err := Random(12, graph.Kind{})
+	require.NoError(t, err)
+	var all Report
+	for _, c := range []Config{{}, {Encrypt: []enc.Option{enc.Sparse()}}, {Members: 2}} {
+		c.Workers, c.Repeats = []int{1}, 1
+		report, err := Run(t.Context(), programs.Degree{}, []*graph.Graph{g}, c)
+		require.NoError(t, err)
+		all.Graphs = append(all.Graphs, report.Graphs...)
+	}
+	var table strings.Builder
+	require.NoError(t, all.WriteTable(&table))
+	assert.Regexp(t, `(?s)supersteps\n.*; sparse, whose superstep takes [\d.]+× .*; pool, whose`, table.String())
 }
 
 func TestRefusals(t *testing.T) {

@@ -23,8 +23,10 @@ type Report struct {
 
 // A Scaling is the measurements on one graph.
 type Scaling struct {
-	Vertices   int `json:"vertices"`
-	Supersteps int `json:"supersteps"`
+	// Mode is "dense", "sparse", "precise", "sparse and precise" or "pool".
+	Mode       string `json:"mode"`
+	Vertices   int    `json:"vertices"`
+	Supersteps int    `json:"supersteps"`
 	// Tasks is how many pieces the supersteps were cut into, and SerialShare the
 	// part of one worker's time that was outside them.
 	Tasks       int     `json:"tasks"`
@@ -84,13 +86,26 @@ func (r *Report) WriteTable(w io.Writer) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s; cores: %d\n", r.Machine, r.Cores)
 	for _, g := range r.Graphs {
-		fmt.Fprintf(&text, "\n%d vertices, %d supersteps\n", g.Vertices, g.Supersteps)
+		fmt.Fprintf(&text, "\n%d vertices, %d supersteps%s\n", g.Vertices, g.Supersteps, r.beside(g))
 		g.writeTimings(&text)
 		fmt.Fprintf(&text, "  %d tasks and a serial share of %.1f%% would allow 64 workers %s\n", g.Tasks, 100*g.SerialShare, times(g.Projected64))
 		g.writeBaselines(&text)
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
+}
+
+// beside names a mode, and compares it with the dense graph of its size if r has one.
+func (r *Report) beside(s Scaling) string {
+	if s.Mode == dense || s.Mode == "" {
+		return ""
+	}
+	for _, d := range r.Graphs {
+		if d.Mode == dense && d.Vertices == s.Vertices {
+			return fmt.Sprintf("; %s, whose superstep takes %s the dense one", s.Mode, times(s.Timings[0].Superstep/d.Timings[0].Superstep))
+		}
+	}
+	return "; " + s.Mode
 }
 
 func (s Scaling) writeTimings(text *strings.Builder) {

@@ -11,7 +11,6 @@ import (
 	"github.com/cryptgraph/cryptgraph/enc"
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/arith/work"
-	"github.com/cryptgraph/cryptgraph/outsource"
 	"github.com/cryptgraph/cryptgraph/pregel"
 	"github.com/cryptgraph/cryptgraph/vertex"
 )
@@ -24,6 +23,7 @@ type trial struct {
 	*Config
 	program vertex.Program
 	graph   *graph.Graph
+	shape   enc.Shape
 	needs   enc.Needs
 }
 
@@ -54,7 +54,7 @@ func (t trial) scale(ctx context.Context, finished func()) (Scaling, error) {
 	one := best[0]
 	outside := max(0, one.Run-one.tasks.Time(1).Seconds())
 	scaling := Scaling{
-		Vertices: t.graph.NumVertices(), Supersteps: len(one.supersteps), Tasks: one.tasks.Tasks(),
+		Mode: modeOf(t.shape), Vertices: t.graph.NumVertices(), Supersteps: len(one.supersteps), Tasks: one.tasks.Tasks(),
 		SerialShare: outside / one.Run, Projected64: one.Run / (outside + one.tasks.Time(manyWorkers).Seconds()),
 	}
 	for _, s := range best {
@@ -79,15 +79,15 @@ func (t trial) run(ctx context.Context, workers int) (s sample, err error) {
 	freeMemory()
 	s.Workers, s.Oversubscribed = workers, workers > runtime.GOMAXPROCS(0)
 	start := time.Now()
-	key, err := enc.GenerateKey()
+	hidden, err := t.encrypt(ctx, workers)
 	if err != nil {
 		return s, err
 	}
-	hidden, err := key.Encrypt(ctx, t.graph, append(slices.Clip(t.Encrypt), enc.Only(t.needs), enc.Workers(workers))...)
+	defer hidden.graph.Close()
+	owner, err := hidden.owner()
 	if err != nil {
 		return s, err
 	}
-	defer hidden.Close()
 	s.Encrypt, s.Memory = time.Since(start).Seconds(), heldMemory()
 
 	ctx, s.tasks = work.WithTrace(ctx)
@@ -100,12 +100,12 @@ func (t trial) run(ctx context.Context, workers int) (s sample, err error) {
 		s.Owner += step.Owner.Seconds()
 		s.Memory = max(s.Memory, heldMemory())
 	}
-	sealed, err := pregel.Run(ctx, hidden, t.program, outsource.NewOwner(key, t.Owner...), pregel.Workers(workers), pregel.Observe(observe))
+	sealed, err := pregel.Run(ctx, hidden.graph, t.program, owner, pregel.Workers(workers), pregel.Observe(observe))
 	if err != nil {
 		return s, err
 	}
 	s.Run, s.Superstep = time.Since(began).Seconds(), typical(s.supersteps).Seconds()
-	_, err = key.Decrypt(sealed)
+	_, err = hidden.open(sealed)
 	s.Total = time.Since(start).Seconds()
 	return s, err
 }

@@ -13,8 +13,10 @@ import (
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/files/export"
 	"github.com/cryptgraph/cryptgraph/internal/front/launch"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
 	"github.com/cryptgraph/cryptgraph/internal/system/atomicfile"
 	"github.com/cryptgraph/cryptgraph/outsource"
+	"github.com/cryptgraph/cryptgraph/pool"
 	"github.com/cryptgraph/cryptgraph/pregel"
 	"github.com/cryptgraph/cryptgraph/programs"
 	"github.com/cryptgraph/cryptgraph/vertex"
@@ -22,10 +24,12 @@ import (
 
 type benchFlags struct {
 	reading
-	config bench.Config
-	sizes  []int
-	asJSON bool
-	plot   string
+	config  bench.Config
+	sizes   []int
+	modes   []string
+	members int
+	asJSON  bool
+	plot    string
 }
 
 func benchCommand(offered []pregel.Definition) (*cobra.Command, error) {
@@ -38,6 +42,7 @@ func benchCommand(offered []pregel.Definition) (*cobra.Command, error) {
 			"Without a program, it compares a superstep of PageRank with the baselines at 1490\n" +
 			"and 4096 vertices, which takes up to a minute.",
 		Example: "  cryptgraph bench\n" +
+			"  cryptgraph bench --num-vertices 1490 --modes dense,sparse,precise,pool\n" +
 			"  cryptgraph bench clustering friends.csv --undirected --workers 2,4,8\n" +
 			"  cryptgraph bench pagerank --num-vertices 500,1000,2000,4000 --plot growth.svg",
 	}
@@ -45,6 +50,8 @@ func benchCommand(offered []pregel.Definition) (*cobra.Command, error) {
 	set := c.PersistentFlags()
 	set.IntSliceVar(&f.sizes, "num-vertices", nil, "measure generated graphs of `N,N,...` vertices, in place of FILE")
 	set.IntSliceVar(&f.config.Workers, "workers", nil, "compare `N,N,...` goroutines with one (default: up to one for each core)")
+	set.StringSliceVar(&f.modes, "modes", nil, "compare `MODES`, of dense, sparse, precise and pool")
+	set.IntVar(&f.members, "members", 3, "the pool of --modes has `N` members")
 	set.IntVar(&f.config.Repeats, "repeats", 3, "take the fastest of `N` runs")
 	set.BoolVar(&f.config.Baselines, "baselines", false, "also time Lattigo's evaluator, the paper's method and reading the matrix")
 	set.BoolVar(&f.asJSON, "json", false, "write JSON")
@@ -68,7 +75,7 @@ func (f *benchFlags) headline(c *cobra.Command, _ []string) error {
 	if !c.Flags().Changed("num-vertices") {
 		f.sizes = []int{1490, 4096}
 	}
-	f.config.Baselines = f.config.Baselines || !c.Flags().Changed("baselines") && !f.precise // they are on the standard set
+	f.config.Baselines = f.config.Baselines || !c.Flags().Changed("baselines") && !f.precise && !f.isSparse() // they are dense, on the standard set
 	return f.measure(c, "pagerank", programs.PageRank{Iterations: 20, Damping: 0.85}, nil)
 }
 
@@ -78,7 +85,7 @@ func (f *benchFlags) ofProgram(c *cobra.Command, chosen choice, args []string) e
 		return usage{err}
 	}
 	f.config.Owner = []outsource.Option{outsource.Inputs(inputs...)}
-	if chosen.untilDone() {
+	if f.config.Consent = (pool.Consent{Inputs: inputs, AllowHalt: chosen.untilDone()}); chosen.untilDone() {
 		f.config.Owner = append(f.config.Owner, outsource.AllowHalt())
 	}
 	return f.measure(c, chosen.name, chosen.program, args)
@@ -88,10 +95,18 @@ func (f *benchFlags) check(read sources) error {
 	switch {
 	case slices.ContainsFunc(f.config.Workers, func(n int) bool { return n < 1 || n > maxWorkers }):
 		return usagef("--workers takes numbers from 1 to %d, such as 2,4,8", maxWorkers)
+	case f.members < shape.MinMembers || f.members > shape.MaxMembers:
+		return usagef("--members is %d: a pool has from %d to %d", f.members, shape.MinMembers, shape.MaxMembers)
 	case f.config.Repeats < 1:
 		return usagef("--repeats is %d: it must be 1 or more", f.config.Repeats)
+	case slices.ContainsFunc(f.modes, func(m string) bool { return !slices.Contains(benchModes, m) }):
+		return usagef("--modes takes some of %s", strings.Join(benchModes, ","))
+	case len(f.modes) > 0 && (f.precise || f.sparse):
+		return usagef("--modes stands in for --precise and --sparse: give one or the other")
 	case f.plot == "":
 		return nil
+	case len(f.modes) > 1:
+		return usagef("--plot draws one mode: name one in --modes")
 	case !strings.EqualFold(filepath.Ext(f.plot), ".svg"):
 		return usagef("--plot is %q: end its name in .svg", f.plot)
 	}
@@ -131,17 +146,44 @@ func (f *benchFlags) measure(c *cobra.Command, name string, program vertex.Progr
 	for _, g := range graphs {
 		room = max(room, nameBytes(g))
 	}
-	bar := startProgress(c.ErrOrStderr(), "measuring")
-	f.config.Encrypt, f.config.Progress = f.encryption(enc.NameBytes(room)), bar.set
-	measured, err := bench.Run(c.Context(), program, graphs, f.config)
-	bar.stop()
-	if err != nil {
-		return err
+	var measured *bench.Report
+	for _, config := range f.configs(enc.NameBytes(room)) {
+		bar := startProgress(c.ErrOrStderr(), "measuring")
+		config.Progress = bar.set
+		more, err := bench.Run(c.Context(), program, graphs, config)
+		if bar.stop(); err != nil {
+			return err
+		}
+		if measured != nil {
+			more.Graphs = append(measured.Graphs, more.Graphs...)
+		}
+		measured = more
 	}
 	if err := f.show(c.OutOrStdout(), name, measured); err != nil || f.plot == "" {
 		return err
 	}
 	return atomicfile.Write(f.plot, 0o666, measured.WriteSVG)
+}
+
+var benchModes = []string{"dense", "sparse", "precise", "pool"}
+
+// configs returns one for each of --modes, or the one that the other flags choose.
+func (f *benchFlags) configs(names enc.Option) (all []bench.Config) {
+	for _, mode := range f.modes {
+		c, r := f.config, f.reading
+		if r.precise, r.sparse = mode == "precise", mode == "sparse"; !r.sparse {
+			r.maxEdges = 0
+		}
+		if c.Encrypt, c.Baselines = r.encryption(names), c.Baselines && mode == "dense"; mode == "pool" {
+			c.Members = f.members
+		}
+		all = append(all, c)
+	}
+	if all == nil {
+		f.config.Encrypt = f.encryption(names)
+		return []bench.Config{f.config}
+	}
+	return all
 }
 
 func (f *benchFlags) show(w io.Writer, name string, measured *bench.Report) error {

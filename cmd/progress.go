@@ -1,27 +1,38 @@
 package cmd
 
 import (
+	"context"
+	"fmt"
 	"io"
 	"os"
 	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
+
+	tasks "github.com/cryptgraph/cryptgraph/internal/arith/work"
 )
+
+// marks is the length of a bar.
+const marks = 1000
 
 // A progress is a bar on a terminal, and nothing anywhere else. It uses no colour.
 type progress struct {
-	bar  *progressbar.ProgressBar
-	stop func()
+	bar   *progressbar.ProgressBar
+	label string
+	stop  func()
+
+	mu          sync.Mutex
+	done, total int
 }
 
 func startProgress(w io.Writer, label string) *progress {
 	if widthOf(w) == 0 || os.Getenv("TERM") == "dumb" {
 		return &progress{stop: func() {}}
 	}
-	bar := progressbar.NewOptions(1,
+	bar := progressbar.NewOptions(marks,
 		progressbar.OptionSetWriter(w), progressbar.OptionSetDescription(label), progressbar.OptionSetWidth(30),
-		progressbar.OptionShowCount(), progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionClearOnFinish(),
+		progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionClearOnFinish(),
 		progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(true))
 	// One superstep can take minutes, so keep the clock going.
 	quit, stopped := make(chan struct{}), make(chan struct{})
@@ -37,16 +48,33 @@ func startProgress(w io.Writer, label string) *progress {
 			}
 		}
 	}()
-	return &progress{bar: bar, stop: sync.OnceFunc(func() { close(quit); <-stopped })}
+	return &progress{bar: bar, label: label, total: 1, stop: sync.OnceFunc(func() { close(quit); <-stopped })}
 }
 
 // set shows done of total. The total may grow, so the bar is never let finish.
 func (p *progress) set(done, total int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.done, p.total = done, total
+	p.show(0)
+}
+
+// following returns a context under which the bar also moves within a long step.
+func (p *progress) following(ctx context.Context) context.Context {
+	return tasks.WithProgress(ctx, func(share float64) {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.show(share)
+	})
+}
+
+// show draws the steps that are done, and a share of the rest: a step that reports
+// one takes far longer than those that do not.
+func (p *progress) show(share float64) {
 	if p.bar == nil {
 		return
 	}
-	if p.bar.GetMax() != total {
-		p.bar.ChangeMax(total)
-	}
-	_ = p.bar.Set(min(done, total-1))
+	p.bar.Describe(fmt.Sprintf("%s %d/%d", p.label, p.done, p.total))
+	done := float64(p.done) + share*float64(p.total-p.done)
+	_ = p.bar.Set(min(int(marks*done/float64(max(p.total, 1))), marks-1))
 }

@@ -374,7 +374,7 @@ func (v *invocation) onEncryptedGraph(ctx context.Context, hidden *enc.Graph, ke
 		owner := outsource.NewOwner(key, append(j.policy(), outsource.Inputs(j.inputs...))...)
 		bar := startProgress(v.status, j.titled("supersteps"))
 		defer bar.stop()
-		return pregel.Run(ctx, hidden, j.program, owner, append(v.options, pregel.Observe(func(s pregel.Step) {
+		return pregel.Run(bar.following(ctx), hidden, j.program, owner, append(v.options, pregel.Observe(func(s pregel.Step) {
 			total.add(s)
 			bar.set(s.Superstep+1, s.Planned)
 		}))...)

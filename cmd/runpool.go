@@ -167,7 +167,7 @@ func (j *job) playPool(ctx context.Context, frame *charter.Frame, shares []*grap
 	if err != nil {
 		return nil, err
 	}
-	table, err := pool.Run(ctx, approved, engine.Config{Workers: j.workers, Log: j.log})
+	table, err := pool.Run(bar.following(ctx), approved, engine.Config{Workers: j.workers, Log: j.log})
 	if err != nil {
 		return nil, err
 	}

@@ -230,7 +230,7 @@ func (f *runFlags) runOnServer(c *cobra.Command, accessFile string, chosen []cho
 func (j *job) onServer(ctx context.Context, server *remote.Client, key *enc.Key, graph string, total *totals) (*enc.Sealed, error) {
 	bar := startProgress(j.status, j.titled("supersteps"))
 	defer bar.stop()
-	sealed, err := server.RunSealed(ctx, key, remote.Job{
+	sealed, err := server.RunSealed(bar.following(ctx), key, remote.Job{
 		Graph: graph, Program: j.name, Flags: j.program.(*standIn).settings, Inputs: j.inputs,
 		MaxSupersteps: j.maxSupersteps, Policy: j.policy(), Memory: int64(j.memory), Patience: max(j.patience, time.Nanosecond),
 		Observe: func(s pregel.Step) {

@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"math/bits"
 	"sync"
 )
 
@@ -122,57 +121,6 @@ func accumulateExpanded(parts *[Parts]halves, p *Products) {
 		}
 	}
 	accumulate(parts, &stored)
-}
-
-// termsInRegisters is how many terms the portable kernel sums before it stores.
-const termsInRegisters = 4
-
-var zeroChunk Chunk
-
-// accumulateGo reads A in order, a few terms at a time, which a processor fetches
-// ahead by itself.
-func accumulateGo(parts *[Parts]halves, p *Products) {
-	var b [ChunkWords][termsInRegisters]uint64
-	for first := 0; first < p.Terms; first += termsInRegisters {
-		terms := min(termsInRegisters, p.Terms-first)
-		chunks := func(poly []uint64, stride int) [termsInRegisters]*Chunk {
-			all := [...]*Chunk{&zeroChunk, &zeroChunk, &zeroChunk, &zeroChunk}
-			for t := range terms {
-				all[t] = (*Chunk)(poly[(first+t)*stride:])
-			}
-			return all
-		}
-		a0, a1 := chunks(p.A.C0, p.A.Stride), chunks(p.A.C1, p.A.Stride)
-		for n, poly := range [...][]uint64{p.B.C0, p.B.C1} {
-			if poly != nil {
-				interleave(&b, chunks(poly, p.B.Stride), p.shuffle())
-				parts[2*n].addProducts(a0, &b)
-				parts[2*n+1].addProducts(a1, &b)
-			}
-		}
-	}
-}
-
-func interleave(out *[ChunkWords][termsInRegisters]uint64, terms [termsInRegisters]*Chunk, source *[ChunkWords]uint16) {
-	b0, b1, b2, b3 := terms[0][:], terms[1][:], terms[2][:], terms[3][:]
-	for w, from := range source {
-		j, to := from%ChunkWords, &out[w]
-		to[0], to[1], to[2], to[3] = b0[j], b1[j], b2[j], b3[j]
-	}
-}
-
-func (h *halves) addProducts(terms [termsInRegisters]*Chunk, b *[ChunkWords][termsInRegisters]uint64) {
-	a0, a1, a2, a3 := terms[0][:], terms[1][:], terms[2][:], terms[3][:]
-	for w := range b {
-		var sum wide
-		sum.hi, sum.lo = bits.Mul64(a0[w], b[w][0])
-		h.add(w, sum.plusProduct(a1[w], b[w][1]).plusProduct(a2[w], b[w][2]).plusProduct(a3[w], b[w][3]))
-	}
-}
-
-func (h *halves) add(w int, x wide) {
-	h.lo[w] += x.lo & halfMask
-	h.hi[w] += x.hi<<(64-halfBits) | x.lo>>halfBits
 }
 
 // Drain reduces the first len(out) parts of acc into out, and empties acc. Any

@@ -91,6 +91,11 @@ func dotGo(m *Modulus, out Limb, a, b []Limb) {
 // wide is a 128-bit sum of products.
 type wide struct{ hi, lo uint64 }
 
+func product(a, b uint64) (w wide) {
+	w.hi, w.lo = bits.Mul64(a, b)
+	return w
+}
+
 func (w wide) plusProduct(a, b uint64) wide {
 	hi, lo := bits.Mul64(a, b)
 	lo, carry := bits.Add64(w.lo, lo, 0)

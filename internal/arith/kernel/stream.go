@@ -4,6 +4,8 @@ import (
 	"crypto/aes"
 	"crypto/cipher"
 	"encoding/binary"
+	"slices"
+	"sync"
 	"unsafe"
 )
 
@@ -46,15 +48,36 @@ func (s *Stream) Read(out []uint64, position int) {
 	expand(s, out, uint64(position/2))
 }
 
+// A cursor is a place in a stream. Setting one up takes as long as making a few
+// chunks, and a product often reads on from where it stopped.
+type cursor struct {
+	cipher.Stream
+	of      *Stream
+	counter uint64
+}
+
+var (
+	cursors = sync.Pool{New: func() any { return new(cursor) }}
+	noBytes [1 << 12]byte
+)
+
 func expandGo(s *Stream, out []uint64, counter uint64) {
+	c := cursors.Get().(*cursor)
+	defer cursors.Put(c)
 	// The key stream is written over out, to spare a buffer and a copy.
 	raw := unsafe.Slice((*byte)(unsafe.Pointer(&out[0])), 8*len(out)) // the same memory, as bytes
-	clear(raw)
-	binary.BigEndian.PutUint64(raw[8:], counter)
-	ctr := cipher.NewCTR(s.block, raw[:aes.BlockSize])
-	clear(raw[:aes.BlockSize])
-	ctr.XORKeyStream(raw, raw)
-	for i := range out {
-		out[i] = binary.LittleEndian.Uint64(raw[8*i:]) & residueMask
+	if c.of != s || c.counter != counter {
+		out[0] = 0
+		binary.BigEndian.PutUint64(raw[8:], counter)
+		c.Stream, c.of = cipher.NewCTR(s.block, raw[:aes.BlockSize]), s
+	}
+	c.counter = counter + uint64(len(out)/2)
+	for part := range slices.Chunk(raw, len(noBytes)) {
+		c.XORKeyStream(part, noBytes[:len(part)])
+	}
+	for ; len(out) >= 4; out, raw = out[4:], raw[32:] {
+		words, le := (*[32]byte)(raw), binary.LittleEndian
+		out[0], out[1] = le.Uint64(words[0:])&residueMask, le.Uint64(words[8:])&residueMask
+		out[2], out[3] = le.Uint64(words[16:])&residueMask, le.Uint64(words[24:])&residueMask
 	}
 }

@@ -40,34 +40,47 @@ func (m *Modulus) Switch(s Switch) {
 	keySwitch(m, &s)
 }
 
-// digitsAtOnce is how many terms the portable kernel takes in a pass, always: a
-// loop over them would cost more than the products by zero.
-const digitsAtOnce = 3
-
+// keySwitchGo takes the digits in pairs. An odd one goes with the addend, in the first pass.
 func keySwitchGo(m *Modulus, s *Switch) {
-	zero, target := m.ring.zero, m.ring.Rotation(-s.Step).source
+	target := m.ring.Rotation(-s.Step).source
 	for _, h := range s.Halves {
-		for first := 0; first < len(s.Digits); first += digitsAtOnce {
-			digits, key := [digitsAtOnce]Limb{zero, zero, zero}, [digitsAtOnce]Limb{zero, zero, zero}
-			copy(digits[:], s.Digits[first:])
-			copy(key[:], h.Key[first:])
-			switchPass(m, &h, &digits, &key, target, s.Onto || first > 0)
-			h.Times = 0
+		digits, key, sum := s.Digits, h.Key, m.ring.zero
+		if s.Onto {
+			sum = h.Out
+		}
+		if len(digits)%2 == 1 {
+			switchOne(m, &h, sum, digits[0], key[0], target)
+			digits, key, sum, h.Times = digits[1:], key[1:], h.Out, 0
+		}
+		for ; len(digits) > 0; digits, key, sum, h.Times = digits[2:], key[2:], h.Out, 0 {
+			switchTwo(m, &h, sum, digits, key, target)
 		}
 	}
 }
 
-func switchPass(m *Modulus, h *SwitchHalf, digits, key *[digitsAtOnce]Limb, target []uint16, onto bool) {
-	n, out := len(target), h.Out
-	plus, d0, d1, d2, k0, k1, k2 := h.Plus[:n], digits[0][:n], digits[1][:n], digits[2][:n], key[0][:n], key[1][:n], key[2][:n]
+func switchOne(m *Modulus, h *SwitchHalf, onto, digit, key Limb, target []uint16) {
+	n, times, r := len(target), h.Times, m.reciprocal()
+	out, plus, onto, digit, key := h.Out[:n], h.Plus[:n], onto[:n], digit[:n], key[:n]
 	for i, to := range target {
-		var sum wide
-		if onto {
-			sum.lo = out[to]
-		}
-		sum = sum.plusProduct(plus[i], h.Times).plusProduct(d0[i], k0[i]).plusProduct(d1[i], k1[i]).plusProduct(d2[i], k2[i])
-		// This is reduceWide, which is too long to be inlined. The sum is below 2^103.
-		hi, lo := bits.Mul64(sum.hi<<(64-Bits)|sum.lo>>Bits, m.gap)
-		out[to] = m.Reduce(sum.lo&residueMask + lo&residueMask + (hi<<(64-Bits)|lo>>Bits)*m.gap)
+		out[to] = r.reduce(wide{0, onto[to]}.plusProduct(plus[i], times).plusProduct(digit[i], key[i]))
 	}
+}
+
+func switchTwo(m *Modulus, h *SwitchHalf, onto Limb, digits, key []Limb, target []uint16) {
+	n, times, r := len(target), h.Times, m.reciprocal()
+	out, plus, onto, d0, d1, k0, k1 := h.Out[:n], h.Plus[:n], onto[:n], digits[0][:n], digits[1][:n], key[0][:n], key[1][:n]
+	for i, to := range target {
+		out[to] = r.reduce(wide{0, onto[to]}.plusProduct(plus[i], times).plusProduct(d0[i], k0[i]).plusProduct(d1[i], k1[i]))
+	}
+}
+
+// A reciprocal is floor(2^104 / q), for Barrett's reduction.
+type reciprocal struct{ q, quotient uint64 }
+
+func (m *Modulus) reciprocal() reciprocal { return reciprocal{m.q, m.quotient(1<<40, 64)} }
+
+// reduce returns x mod q, for x below 2^103. The estimate is then short by at most 1.
+func (r reciprocal) reduce(x wide) uint64 {
+	estimate, _ := bits.Mul64(x.hi<<24|x.lo>>40, r.quotient)
+	return trim(x.lo-estimate*r.q, r.q)
 }

@@ -113,11 +113,22 @@ func (a *Array) load(t, k, primes int) (scheme.Ciphertext, error) {
 
 // A window is a task's room for the parts of an array that are not in memory.
 type window struct {
-	c0     []uint64
+	c0, c1 []uint64
 	packed []byte
 }
 
 var windows = sync.Pool{New: func() any { return new(window) }}
+
+// expanded returns a run of so many ciphertexts with its stream written out, for
+// several products to read.
+func (w *window) expanded(run kernel.Run, height int) kernel.Run {
+	if run.Stream != nil {
+		run.C1 = sized(&w.c1, height*kernel.ChunkWords)
+		run.Stream.Read(run.C1, run.Position)
+		run.Stream = nil
+	}
+	return run
+}
 
 // sized returns *buffer with length n, and replaces it if it is too small.
 func sized[T any](buffer *[]T, n int) []T {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/kernel"
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
+	"github.com/cryptgraph/cryptgraph/internal/arith/work"
 )
 
 // productPrimes is what a product of matrices starts with.
@@ -93,6 +94,11 @@ func (p *multiplication) release() {
 
 // rounds returns the number of rounds in a product whose X has size d.
 func (g Geometry) rounds(d Dims) int { return g.Blocks(d.Rows) * g.PerTile() }
+
+// report says that a round is done.
+func (p *multiplication) report(ctx context.Context, round int) {
+	work.Progress(ctx, float64(round+1)/float64(p.geometry.rounds(p.x.dims)))
+}
 
 // loadPlain returns diagonal k of tile t in plain form, rotated by step.
 func (m *Machine) loadPlain(a *Array, t, k, step int) (scheme.Ciphertext, error) {

@@ -41,8 +41,11 @@ func TestSums(t *testing.T) {
 			r.expectVector(t, "RowSums", must(r.RowSums(ctx, primes, mat, r.vector(v, ByCol, all))),
 				ByRow, matrixScale*vectorScale, m.apply(v), 1e-6)
 		}
-		r.expectVector(t, "unfolded ColSums", must(r.For(MeanOfCopies).ColSums(ctx, 2, mat, r.vector(u, ByRow, all))),
-			ByCol, matrixScale*vectorScale, m.transposed().apply(u), 1e-6)
+		w := randomVector(4, d.Rows)
+		both := must(r.Sums(ctx, 2, mat, ByRow, []Factor{{r.vector(u, ByRow, 2), MeanOfCopies}, {r.vector(w, ByRow, 2), AllSlots}}))
+		for i, x := range [][]float64{u, w} {
+			r.expectVector(t, "Sums", both[i], ByCol, matrixScale*vectorScale, m.transposed().apply(x), 1e-6)
+		}
 		r.expectVector(t, "plain ColSums", must(r.ColSums(ctx, 1, mat, nil)),
 			ByCol, matrixScale, m.transposed().apply(slices.Repeat([]float64{1}, d.Rows)), 1e-5)
 		r.expectVector(t, "plain RowSums", must(r.RowSums(ctx, 2, mat, nil)),

@@ -66,6 +66,7 @@ func (m *Machine) Product(ctx context.Context, x, y *Array, maskScale scheme.Sca
 		if err := p.pack(ctx, row, round%g.PerTile(), diagonals, masks); err != nil {
 			return nil, err
 		}
+		p.report(ctx, round)
 	}
 	return out, nil
 }

@@ -70,6 +70,7 @@ func (m *Machine) weighRounds(ctx context.Context, x, y, z *Array, maskScale sch
 		if err := p.weigh(ctx, &sums[round/g.PerTile()], round%g.PerTile(), diagonals, weights); err != nil {
 			return nil, err
 		}
+		p.report(ctx, round)
 	}
 	return sums, p.addColumns(ctx, sums)
 }
@@ -109,7 +110,7 @@ func (p *multiplication) moveLanes(ctx context.Context, z *Array, round int, dia
 	moved := make([]*stack, across)
 	for _, d := range diagonals {
 		if moved[d.block] == nil {
-			blocks, moved[d.block] = append(blocks, d.block), masks.newStack(g.productPrimes())
+			blocks, moved[d.block] = append(blocks, d.block), g.factors(masks.height).newStack(g.productPrimes())
 		}
 	}
 	for back := range 2 {

@@ -66,6 +66,13 @@ func (g Geometry) ScratchBytes(d Dims, primes int, products bool) int64 {
 	return polys * int64(primes) * g.limbBytes()
 }
 
+// VectorsInPass returns how many vectors should share a pass over a matrix of size d.
+// Each takes ScratchBytes, and together they stay small beside the matrix.
+func (g Geometry) VectorsInPass(d Dims, primes int) int {
+	const most, spare = 16, 256 << 20
+	return int(min(most, max(spare, g.MemoryBytes(d, primes, true)/8)/g.ScratchBytes(d, primes, false)))
+}
+
 // EncryptBytes returns the working memory of EncryptMatrixTo or EncryptStageTo.
 func (g Geometry) EncryptBytes(d Dims, primes int) int64 {
 	n, height := g.shape(d)

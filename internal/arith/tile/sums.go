@@ -13,32 +13,34 @@ import (
 // x ByRow and gives y ByCol, both valid in all slots. A nil x stands for ones at
 // scale 1.
 func (m *Machine) ColSums(ctx context.Context, primes int, mat, x *Array) (*Array, error) {
-	return m.sums(ctx, primes, mat, x, ByRow, ByCol)
+	return m.sums(ctx, primes, mat, x, ByRow)
 }
 
 // RowSums returns y[i] = Σ mat[i][j]·x[j], at the product of the scales. It takes
 // x ByCol and gives y ByRow, valid only in lane 0. A nil x stands for ones at
 // scale 1.
 func (m *Machine) RowSums(ctx context.Context, primes int, mat, x *Array) (*Array, error) {
-	return m.sums(ctx, primes, mat, x, ByCol, ByRow)
+	return m.sums(ctx, primes, mat, x, ByCol)
 }
 
-// A summation is a product of a matrix and a vector in progress.
-type summation struct {
-	*Machine
-	primes       int
-	mat          *Array
-	in, out      Layout
-	inner, outer axis  // the baby steps and the giant steps
-	tiles        []int // this machine's share, ordered by block of the result
-	// factors has the baby steps of each block of x, or is nil for plain sums.
-	factors []*stack
-	// partial has the giant steps of each block of the result that gets any.
-	partial [][]scheme.Quadratic
+func (m *Machine) sums(ctx context.Context, primes int, mat, x *Array, in Layout) (*Array, error) {
+	y, err := m.Sums(ctx, primes, mat, in, []Factor{{x, m.reading}})
+	if err != nil {
+		return nil, err
+	}
+	return y[0], nil
 }
 
-func (m *Machine) sums(ctx context.Context, primes int, mat, x *Array, in, out Layout) (*Array, error) {
-	g := m.geometry
+// A Factor is a vector to multiply a matrix by, and how the result will be read.
+type Factor struct {
+	Vector  *Array
+	Reading Reading
+}
+
+// Sums is ColSums of several vectors ByRow, or RowSums of several ByCol, in one pass
+// over the matrix.
+func (m *Machine) Sums(ctx context.Context, primes int, mat *Array, in Layout, factors []Factor) ([]*Array, error) {
+	g, out := m.geometry, ByRow+ByCol-in
 	if err := usableMatrices(g, primes, mat); err != nil {
 		return nil, err
 	}
@@ -46,28 +48,60 @@ func (m *Machine) sums(ctx context.Context, primes int, mat, x *Array, in, out L
 	if err := s.pickTiles(); err != nil {
 		return nil, err
 	}
-	if x != nil {
-		err := s.babySteps(ctx, x)
-		defer releaseStacks(s.factors...)
+	for _, f := range factors {
+		v, err := s.begin(ctx, f)
+		defer releaseStacks(v.steps...)
 		if err != nil {
 			return nil, err
 		}
+		s.vectors = append(s.vectors, v)
 	}
-	s.partial = make([][]scheme.Quadratic, g.Blocks(mat.dims.along(out)))
-	for _, b := range s.blocks(out) {
-		s.partial[b] = make([]scheme.Quadratic, s.outer.count)
-		for j := range s.partial[b] {
-			q := &s.partial[b][j]
-			q.C0, q.C1 = m.params.NewPoly(primes), m.params.NewPoly(primes)
-			if x != nil {
-				q.C2 = m.params.NewPoly(primes)
+	err := m.eachChunk(ctx, primes, s.multiply)
+	results := make([]*Array, len(factors))
+	for i := 0; i < len(results) && err == nil; i++ {
+		results[i], err = s.giantSteps(ctx, s.vectors[i])
+	}
+	return results, err
+}
+
+// A summation is a product of a matrix and some vectors in progress.
+type summation struct {
+	*Machine
+	primes       int
+	mat          *Array
+	in, out      Layout
+	inner, outer axis  // the baby steps and the giant steps
+	tiles        []int // this machine's share, ordered by block of the result
+	vectors      []summand
+}
+
+// A summand is one of those vectors.
+type summand struct {
+	reading Reading
+	// steps has the baby steps of each block, or is nil for plain sums.
+	steps []*stack
+	// partial has the giant steps of each block of the result that gets any.
+	partial [][]scheme.Quadratic
+}
+
+func (s *summation) begin(ctx context.Context, f Factor) (v summand, err error) {
+	if v.reading = f.Reading; f.Vector != nil {
+		if v.steps, err = s.babySteps(ctx, f.Vector); err != nil {
+			return v, err
+		}
+	}
+	v.partial = make([][]scheme.Quadratic, s.geometry.Blocks(s.mat.dims.along(s.out)))
+	for _, b := range s.blocks(s.out) {
+		v.partial[b] = make([]scheme.Quadratic, s.outer.count)
+		for j := range v.partial[b] {
+			q := &v.partial[b][j]
+			q.C0, q.C1 = s.params.NewPoly(s.primes), s.params.NewPoly(s.primes)
+			if f.Vector != nil {
+				q.C2 = s.params.NewPoly(s.primes)
 			}
 		}
 	}
-	if err := m.eachChunk(ctx, primes, s.multiply); err != nil {
-		return nil, err
-	}
-	return s.giantSteps(ctx)
+	return v, nil
 }
 
 func (s *summation) blockOf(t int, l Layout) int { return s.geometry.blockOf(s.mat.dims, t, l) }
@@ -88,16 +122,14 @@ func (s *summation) blocks(l Layout) []int {
 	return slices.Compact(blocks)
 }
 
-func (s *summation) babySteps(ctx context.Context, x *Array) error {
+func (s *summation) babySteps(ctx context.Context, x *Array) ([]*stack, error) {
 	if err := usableVector(s.geometry, s.primes, x, s.in); err != nil {
-		return err
+		return nil, err
 	}
 	if x.dims.Rows != s.mat.dims.along(s.in) {
-		return mismatch(s.mat.dims, x.dims)
+		return nil, mismatch(s.mat.dims, x.dims)
 	}
-	var err error
-	s.factors, err = s.align(ctx, s.primes, x, s.in, s.blocks(s.in))
-	return err
+	return s.align(ctx, s.primes, x, s.in, s.blocks(s.in))
 }
 
 // accumulators is a task's sums. They are all empty whenever it is in the pool,
@@ -118,7 +150,8 @@ func (s *summation) multiply(prime, c int) error {
 	w := windows.Get().(*window)
 	defer windows.Put(w)
 	acc := accumulatorSets.Get().(*accumulators)
-	sums, mod := sized(&acc.sums, s.outer.count), s.params.Modulus(prime)
+	count, mod := s.outer.count, s.params.Modulus(prime)
+	sums := sized(&acc.sums, len(s.vectors)*count)
 	for i, t := range s.tiles {
 		last := i+1 == len(s.tiles)
 		var ahead []uint64
@@ -131,18 +164,19 @@ func (s *summation) multiply(prime, c int) error {
 		if err != nil {
 			return err
 		}
-		products := kernel.Products{Terms: s.inner.count, B: ones}
-		if s.factors != nil {
-			products.B = s.factors[s.blockOf(t, s.in)].run(prime, c)
+		if len(s.vectors) > 1 {
+			run = w.expanded(run, s.geometry.PerTile())
 		}
-		for j := range sums {
-			products.A = run.From(j*s.outer.stride, s.inner.stride)
-			products.Ahead = ahead[len(ahead)*j/len(sums):]
-			mod.Accumulate(&sums[j], &products)
-		}
-		if b := s.blockOf(t, s.out); last || s.blockOf(s.tiles[i+1], s.out) != b {
-			for j := range sums {
-				drainQuadratic(mod, &s.partial[b][j], prime, c, &sums[j], &acc.spare)
+		from, to := s.blockOf(t, s.in), s.blockOf(t, s.out)
+		complete := last || s.blockOf(s.tiles[i+1], s.out) != to
+		for k, v := range s.vectors {
+			own, products := sums[k*count:][:count], kernel.Products{Terms: s.inner.count, B: ones, Ahead: ahead}
+			if ahead = nil; v.steps != nil {
+				products.B = v.steps[from].run(prime, c)
+			}
+			accumulateEach(mod, own, run, s.outer.stride, s.inner.stride, products)
+			for j := 0; complete && j < count; j++ {
+				drainQuadratic(mod, &v.partial[to][j], prime, c, &own[j], &acc.spare)
 			}
 		}
 	}
@@ -162,7 +196,7 @@ func drainQuadratic(mod *kernel.Modulus, q *scheme.Quadratic, prime, c int, sum 
 
 // giantSteps rotates the partial sums into line, adds them, and folds the slots
 // that belong to one vertex.
-func (s *summation) giantSteps(ctx context.Context) (*Array, error) {
+func (s *summation) giantSteps(ctx context.Context, v summand) (*Array, error) {
 	g, blocks, count := s.geometry, s.blocks(s.out), s.outer.count
 	// The keys rotate backwards, so RowSums lines its sums up with the last one
 	// and moves them forwards together.
@@ -170,11 +204,11 @@ func (s *summation) giantSteps(ctx context.Context) (*Array, error) {
 	if s.out == ByRow {
 		anchor, foldStep = count-1, 1
 	}
-	rotated := make([]scheme.Raised, len(s.partial)*count)
+	rotated := make([]scheme.Raised, len(v.partial)*count)
 	err := s.pool.Each(ctx, len(blocks)*count, func(task int) error {
 		b, j := blocks[task%len(blocks)], count-1-task/len(blocks)
-		q, step := s.partial[b][j], (anchor-j)*s.outer.step
-		if s.factors == nil {
+		q, step := v.partial[b][j], (anchor-j)*s.outer.step
+		if v.steps == nil {
 			rotated[b*count+j] = s.evaluator.RaiseRotated(scheme.Ciphertext{C0: q.C0, C1: q.C1}, step)
 		} else {
 			rotated[b*count+j] = s.evaluator.RotateRaised(s.evaluator.Relinearized(q), step)
@@ -185,11 +219,11 @@ func (s *summation) giantSteps(ctx context.Context) (*Array, error) {
 		return nil, err
 	}
 	return s.build(ctx, Dims{Rows: s.mat.dims.along(s.out)}, s.primes, func(b, _ int) (scheme.Ciphertext, error) {
-		if s.partial[b] == nil {
+		if v.partial[b] == nil {
 			return s.params.Zero(s.primes), nil
 		}
 		sum := s.evaluator.RotateRaised(absorbAll(rotated[b*count:][:count]), -anchor*s.outer.step)
-		if s.out == ByCol && s.reading == MeanOfCopies {
+		if s.out == ByCol && v.reading == MeanOfCopies {
 			return g.unfolded(s.evaluator.Lower(sum)), nil
 		}
 		return s.evaluator.Fold(sum, foldStep, g.lanes()), nil

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -39,7 +40,7 @@ func (r *run) compute(ctx context.Context, stage plan.Stage) error {
 		futures[in.Out] = &future{done: make(chan struct{})}
 	}
 	r.unfinished = newState()
-	if err := r.runAll(ctx, instrs, futures); err != nil {
+	if err := r.runAll(ctx, r.jobs(stage), futures); err != nil {
 		return err
 	}
 	for id, f := range futures {
@@ -52,36 +53,65 @@ func (r *run) compute(ctx context.Context, stage plan.Stage) error {
 	return ctx.Err()
 }
 
-func (r *run) runAll(ctx context.Context, instrs []plan.Instr, futures map[plan.Register]*future) error {
+// jobs returns those of a stage. A crew takes its instructions one by one.
+func (r *run) jobs(stage plan.Stage) (jobs [][]plan.Instr) {
+	for _, job := range stage.Jobs(r.graph.Geometry) {
+		if r.Hire != nil && job[0].Spreads() {
+			jobs = slices.AppendSeq(jobs, slices.Chunk(job, 1))
+		} else {
+			jobs = append(jobs, job)
+		}
+	}
+	return jobs
+}
+
+func (r *run) runAll(ctx context.Context, jobs [][]plan.Instr, futures map[plan.Register]*future) error {
 	if r.pool.Workers() == 1 { // goroutines would only move the work from core to core
-		for _, in := range instrs {
-			if err := r.runOne(ctx, in, futures); err != nil {
+		for _, job := range jobs {
+			if err := r.runOne(ctx, job, futures); err != nil {
 				return err
 			}
 		}
 		return nil
 	}
 	group, ctx := errgroup.WithContext(ctx)
-	// Instructions start in order, so the earliest one running never waits.
+	// Jobs start in order, so the earliest one running never waits.
 	group.SetLimit(4*r.pool.Workers() - 3)
-	for _, in := range instrs {
-		group.Go(func() error { return r.runOne(ctx, in, futures) })
+	var passing sync.Mutex // the estimate of memory has room for one shared pass
+	for _, job := range jobs {
+		if len(job) > 1 {
+			passing.Lock()
+		}
+		group.Go(func() error {
+			if len(job) > 1 {
+				defer passing.Unlock()
+			}
+			return r.runOne(ctx, job, futures)
+		})
 	}
 	return group.Wait()
 }
 
-func (r *run) runOne(ctx context.Context, in plan.Instr, futures map[plan.Register]*future) (err error) {
+func (r *run) runOne(ctx context.Context, job []plan.Instr, futures map[plan.Register]*future) (err error) {
 	defer func() {
 		if thrown := recover(); thrown != nil {
 			err = fmt.Errorf("an encrypted operation failed: %v", thrown)
 		}
 	}()
-	operands, err := r.await(ctx, in.In, futures)
-	if err != nil {
-		return err
+	operands, results := make([][3]*tile.Array, len(job)), make([]*tile.Array, 1)
+	for i, in := range job {
+		if operands[i], err = r.await(ctx, in.In, futures); err != nil {
+			return err
+		}
 	}
-	out := futures[in.Out]
-	if out.array, err = r.execute(ctx, in, operands); err == nil {
+	if len(job) == 1 {
+		results[0], err = r.execute(ctx, job[0], operands[0])
+	} else {
+		results, err = r.pass(ctx, job, operands)
+	}
+	for i := 0; i < len(job) && err == nil; i++ {
+		out := futures[job[i].Out]
+		out.array = results[i]
 		close(out.done)
 	}
 	return err
@@ -134,4 +164,17 @@ func (r *run) execute(ctx context.Context, in plan.Instr, operands [3]*tile.Arra
 	default:
 		return m.Product(ctx, a, b, in.Scale)
 	}
+}
+
+// pass runs sums that share one reading of their matrix, of which each has the operands.
+func (r *run) pass(ctx context.Context, sums []plan.Instr, operands [][3]*tile.Array) ([]*tile.Array, error) {
+	factors := make([]tile.Factor, len(sums))
+	for i, in := range sums {
+		factors[i] = tile.Factor{Vector: operands[i][1], Reading: r.readings[in.Out]}
+	}
+	layout := tile.ByRow
+	if sums[0].Op == plan.RowSums {
+		layout = tile.ByCol
+	}
+	return r.machine.Sums(ctx, sums[0].Primes, operands[0][0], layout, factors)
 }

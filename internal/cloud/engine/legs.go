@@ -7,6 +7,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
+	"github.com/cryptgraph/cryptgraph/internal/arith/work"
 	"github.com/cryptgraph/cryptgraph/internal/compile/plan"
 )
 
@@ -36,6 +37,7 @@ func (r *run) productSums(ctx context.Context, in plan.Instr, operands [3]*tile.
 			part.Release()
 		}
 		done += more
+		work.Progress(ctx, float64(done)/float64(rows))
 		if err := r.keep(in.Out, leg, done); err != nil {
 			return nil, err
 		}

@@ -95,10 +95,10 @@ func (s *Sum) add(p shape.Packing, stage plan.Stage) {
 // stageBytes returns the memory of a stage's registers and scratch space.
 func stageBytes(g tile.Geometry, stage plan.Stage) int64 {
 	var scratch, plain int64
-	for _, in := range stage.Instrs {
-		switch in.Op {
+	for _, job := range stage.Jobs(g) {
+		switch in := job[0]; in.Op {
 		case plan.ColSums, plan.RowSums:
-			scratch = max(scratch, g.ScratchBytes(in.Operand, in.Primes, false))
+			scratch = max(scratch, int64(len(job))*g.ScratchBytes(in.Operand, in.Primes, false))
 		case plan.Product, plan.ProductSums:
 			side := max(in.Operand.Rows, in.Dims.Cols)
 			scratch = max(scratch, g.ScratchBytes(tile.Dims{Rows: side, Cols: in.Operand.Cols}, in.Primes, true))
