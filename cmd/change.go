@@ -1,12 +1,14 @@
 package cmd
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/cryptgraph/cryptgraph/internal/front/shipped"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
+	"github.com/cryptgraph/cryptgraph/internal/owner/client"
 )
 
 // hasPrevious reports whether the program is one that can give its ranks before the last
@@ -26,6 +28,24 @@ func (c choice) typedPrevious() bool {
 func (c choice) askForPrevious() {
 	if c.hasPrevious() && !c.typedPrevious() {
 		_ = c.flags.Set(shipped.Previous, "true") // without it the summary lacks a line, and no more
+	}
+}
+
+// askServerForPrevious is askForPrevious, unless the server has a run of the job as it was typed.
+// A client of the first release may have left that one, and the same command must resume it.
+func (c choice) askServerForPrevious(ctx context.Context, accessFile, graph string) {
+	if !c.hasPrevious() || c.typedPrevious() {
+		return
+	}
+	var runs []client.Status
+	if server, err := client.Dial(accessFile); err == nil {
+		defer server.Close()
+		runs, _ = server.Runs(ctx) // the run itself says what is wrong, or waits for it to pass
+	}
+	if !slices.ContainsFunc(runs, func(r client.Status) bool {
+		return r.Graph == graph && r.Program == c.name && slices.Equal(r.Flags, c.program.(*standIn).settings)
+	}) {
+		c.askForPrevious()
 	}
 }
 

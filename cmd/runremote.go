@@ -44,7 +44,6 @@ func remoteRunCommand(c *cobra.Command, args []string, accessFile string, own []
 			if err := keepPrivate(one, own); err != nil {
 				return err
 			}
-			one.askForPrevious()
 		}
 		return f.runOnServer(c, accessFile, chosen, args[0], asked)
 	}
@@ -203,6 +202,9 @@ func (f *runFlags) runOnServer(c *cobra.Command, accessFile string, chosen []cho
 		debug.SetGCPercent(100)
 	}
 	v.phases = startPhases() // a passphrase may have been typed
+	for _, j := range v.jobs {
+		j.askServerForPrevious(c.Context(), accessFile, name)
+	}
 	var total totals
 	v.runEach(c.Context(), key, func(j *job) (*enc.Sealed, error) {
 		defer v.phases.done(j.titled("run") + " on the server")

@@ -11,6 +11,8 @@ import (
 // A Status describes a run that has not ended.
 type Status struct {
 	ID, Graph, Program string
+	// Flags are as the server gives them, and not fit to show.
+	Flags []string
 	// State is "running", "queued" for memory, or "waiting" for its owner.
 	State string
 	// Supersteps is how many the server has seen done since it started.
@@ -29,6 +31,7 @@ func (c *Client) Runs(ctx context.Context) ([]Status, error) {
 		all = append(all, Status{
 			ID: safe(run.GetId()), Graph: safe(run.GetJob().GetGraph()), Program: safe(run.GetJob().GetProgram()),
 			State: wire.StateName(m.GetState()), Supersteps: int(m.GetSupersteps()), Absent: wire.Seats[int](m.GetAbsent()),
+			Flags: run.GetJob().GetFlags(),
 		})
 	}
 	return all, server.explain(ctx, err)
