@@ -32,7 +32,7 @@ var precise = flag.Bool("precise", false, "run all the random cases on the wide 
 
 var allSparse = flag.Bool("sparse", false, "run all the random and hard cases on sparse graphs too")
 
-var allLinked = flag.Bool("link", false, "run all the random cases with the batches as they cross a link too")
+var allLinked = flag.Bool("link", false, "run all the random and hard cases with the batches as they cross a link too")
 
 var survey = flag.Bool("survey", false, "count wrong results and go on, to compare the shares of two builds")
 
@@ -185,10 +185,14 @@ func rank(iterations int, seeded, weights bool) programs.PageRank {
 // storages returns the ways in which to run a hard case. A mesh for many edges takes
 // seconds to encrypt.
 func storages(g *graph.Graph) map[string]runner {
-	if g.NumEdges() > 1024 && !*allSparse {
-		return map[string]runner{"dense": standard}
+	ways := map[string]runner{"dense": standard}
+	if g.NumEdges() <= 1024 || *allSparse {
+		ways["sparse"] = sparse
 	}
-	return map[string]runner{"dense": standard, "sparse": sparse}
+	if *allLinked {
+		ways["link"] = abridged
+	}
+	return ways
 }
 
 func TestHardCasesAreRightOrRefused(t *testing.T) {

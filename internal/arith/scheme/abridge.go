@@ -3,6 +3,7 @@ package scheme
 import (
 	"encoding/binary"
 	"math"
+	"math/bits"
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/kernel"
 )
@@ -22,6 +23,9 @@ type Abridgement struct {
 	Count int
 	// Dropped is the number of low bits that are rounded off, at most MostDropped.
 	Dropped int
+	// Raised is the number of top bits that the values are sure to leave empty. They are
+	// first multiplied by that power of two, which makes room to drop as many more.
+	Raised int
 }
 
 // MostAbridged returns how many ciphertexts of a period can be abridged together.
@@ -40,27 +44,40 @@ func (p *Parameters) RoundingNoise(a Abridgement) float64 {
 	if shift := a.Dropped % kernel.Bits; shift > 0 {
 		ties += math.Ldexp(3, -2*shift)
 	}
-	return math.Ldexp(p.noise.Rescale, a.Dropped) * math.Sqrt(ties*float64(a.Period)/float64(p.Slots()))
+	return math.Ldexp(p.noise.Rescale, a.Dropped-a.Raised) * math.Sqrt(ties*float64(a.Period)/float64(p.Slots()))
 }
 
-// digit returns the bits that digit i loses, and those that it keeps.
-func (a Abridgement) digit(i int) (shift, width int) {
-	if shift = a.Dropped - i*kernel.Bits; shift <= 0 {
-		return 0, kernel.Bits
-	}
-	return shift, kernel.Bits + 1 - shift // rounding up may carry
+// digit returns the bits that digit i loses, and those that it keeps, with its sign.
+func (p *Parameters) digit(a Abridgement, i int) (shift, width int) {
+	shift = max(0, a.Dropped-i*kernel.Bits)
+	return shift, 1 + bits.Len64((p.primes[i]+1<<shift)/2>>shift)
 }
+
+// first returns the abridgement of C0. It is not multiplied by the secret, and so can lose
+// two more bits: even errors that were all in step would stay below 9 deviations.
+func (a Abridgement) first() Abridgement {
+	if a.Dropped > 0 {
+		a.Dropped = min(a.Dropped+2, MostDropped(a.Primes))
+	}
+	return a
+}
+
+func (a Abridgement) factor() Scale { return NewScale(math.Ldexp(1, a.Raised)) }
 
 // lowest returns the first digit that keeps any bits.
 func (a Abridgement) lowest() int { return a.Dropped / kernel.Bits }
 
 // AbridgedBytes returns the size of an abridgement.
-func (p *Parameters) AbridgedBytes(a Abridgement) (size int) {
+func (p *Parameters) AbridgedBytes(a Abridgement) int {
+	return (a.Count*a.Period*p.keptBits(a.first()) + p.Slots()*p.keptBits(a)) / 8
+}
+
+func (p *Parameters) keptBits(a Abridgement) (kept int) {
 	for i := a.lowest(); i < a.Primes; i++ {
-		_, width := a.digit(i)
-		size += (a.Count*a.Period + p.Slots()) * width / 8
+		_, width := p.digit(a, i)
+		kept += width
 	}
-	return size
+	return kept
 }
 
 // Abridge appends the abridgement of ciphertexts, which it owns, to out. That is C0
@@ -72,7 +89,8 @@ func (p *Parameters) Abridge(out []byte, ciphertexts []Ciphertext, a Abridgement
 		sum.Absorb(ciphertexts[b])
 	}
 	defer sum.Release()
-	out = sum.C0.appendDigits(out, a, a.Count, p.Slots()/a.Period)
+	sum.Scale(a.factor())
+	out = sum.C0.appendDigits(out, a.first(), a.Count, p.Slots()/a.Period)
 	return sum.C1.appendDigits(out, a, 1, 1)
 }
 
@@ -97,7 +115,7 @@ func (p *Parameters) moveOn(c Ciphertext, b int) {
 func (p Poly) appendDigits(out []byte, a Abridgement, starts, gap int) []byte {
 	p.toDigits()
 	for i := a.lowest(); i < a.Primes; i++ {
-		shift, width := a.digit(i)
+		shift, width := p.params.digit(a, i)
 		limb, q, mask := p.limbs[i], p.params.primes[i], uint64(1)<<width-1
 		var word uint64
 		filled := 0
@@ -107,11 +125,11 @@ func (p Poly) appendDigits(out []byte, a Abridgement, starts, gap int) []byte {
 				if shift > 0 { // ties go to even, since a bias would add up in one slot
 					d = (d + 1<<(shift-1) - 1 + d>>shift&1) >> shift
 				}
-				bits := uint64(d) & mask
-				word |= bits << filled
+				kept := uint64(d) & mask
+				word |= kept << filled
 				if filled += width; filled >= 64 {
 					out, filled = binary.LittleEndian.AppendUint64(out, word), filled-64
-					word = bits >> (width - filled)
+					word = kept >> (width - filled)
 				}
 			}
 		}
@@ -126,19 +144,19 @@ func (p *Parameters) readDigits(data []byte, a Abridgement, starts, gap int) (Po
 	defer p.release(digit, term)
 	clear(digit)
 	for i := a.lowest(); i < a.Primes; i++ {
-		shift, width := a.digit(i)
+		shift, width := p.digit(a, i)
 		from := p.Modulus(i)
 		var word uint64
 		left := 0
 		for start := range starts {
 			for j := start; j < len(digit); j += gap {
-				bits := word
+				kept := word
 				if word, left = word>>width, left-width; left < 0 {
 					next := binary.LittleEndian.Uint64(data)
-					bits |= next << (left + width)
+					kept |= next << (left + width)
 					word, left, data = next>>-left, left+64, data[8:]
 				}
-				d := uint64(int64(bits<<(64-width)) >> (64 - width))
+				d := uint64(int64(kept<<(64-width)) >> (64 - width))
 				digit[j] = d + from.Prime()&signOf(d)
 			}
 		}
@@ -169,11 +187,11 @@ func (p *Parameters) readDigits(data []byte, a Abridgement, starts, gap int) (Po
 // Beside RoundingNoise, ciphertexts that were abridged together share whatever noise of
 // theirs does not repeat. That adds at most twice its largest deviation in a slot.
 func (s *Secret) DecryptAbridged(values []float64, p *Parameters, data []byte, a Abridgement, scale Scale) error {
-	if !finite(scale.Float()) || scale.Float() == 0 {
+	if scale = scale.Times(a.factor()); !finite(scale.Float()) || scale.Float() == 0 {
 		return ErrNotFinite
 	}
 	var c Ciphertext
-	c.C0, data = p.readDigits(data, a, a.Count, p.Slots()/a.Period)
+	c.C0, data = p.readDigits(data, a.first(), a.Count, p.Slots()/a.Period)
 	c.C1, _ = p.readDigits(data, a, 1, 1)
 	defer c.Release()
 	plain := s.phase(c)

@@ -14,17 +14,21 @@ type Abridgement struct {
 	Primes int
 	// Together is how many blocks share a ciphertext, at most MostTogether.
 	Together int
-	// Dropped is how many low bits are rounded off.
-	Dropped int
+	// Dropped is how many low bits are rounded off, after the values are Raised by so many.
+	Dropped, Raised int
 }
 
 // MostTogether returns how many blocks in a layout can share a ciphertext.
 func (g Geometry) MostTogether(l Layout) int { return g.Parameters().MostAbridged(g.period(l)) }
 
+func (g Geometry) bundle(how Abridgement, count int) scheme.Abridgement {
+	return scheme.Abridgement{Primes: how.Primes, Period: g.period(how.Layout), Count: count, Dropped: how.Dropped, Raised: how.Raised}
+}
+
 // bundles returns the abridgement of each ciphertext that so many rows take.
 func (g Geometry) bundles(rows int, how Abridgement) (all []scheme.Abridgement) {
 	for left := g.Blocks(rows); left > 0; left -= how.Together {
-		all = append(all, scheme.Abridgement{Primes: how.Primes, Period: g.period(how.Layout), Count: min(left, how.Together), Dropped: how.Dropped})
+		all = append(all, g.bundle(how, min(left, how.Together)))
 	}
 	return all
 }
@@ -36,7 +40,7 @@ func (g Geometry) CheckAbridgement(rows int, how Abridgement) error {
 		return err
 	}
 	if g.IsSparse() || how.Layout > ByCol || how.Together < 1 || how.Together > g.MostTogether(how.Layout) ||
-		how.Dropped < 0 || how.Dropped > scheme.MostDropped(how.Primes) {
+		min(how.Dropped, how.Raised) < 0 || max(how.Dropped, how.Raised) > scheme.MostDropped(how.Primes) {
 		return fmt.Errorf("unsupported abridgement: %+v", how)
 	}
 	return nil
@@ -53,7 +57,7 @@ func (g Geometry) AbridgedBytes(rows int, how Abridgement) (size int64) {
 // RoundingNoise returns the deviation that the dropped bits add to each value, before
 // division by the scale.
 func (g Geometry) RoundingNoise(how Abridgement) float64 {
-	return g.Parameters().RoundingNoise(scheme.Abridgement{Period: g.period(how.Layout), Dropped: how.Dropped})
+	return g.Parameters().RoundingNoise(g.bundle(how, 1))
 }
 
 // Abridge writes no more of the vector a than its decryption needs.

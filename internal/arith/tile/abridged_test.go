@@ -30,11 +30,11 @@ func TestAbridgingAddsTheNoiseThatItStates(t *testing.T) {
 			x[i] = 2*random.Float64() - 1
 		}
 		for _, how := range []Abridgement{
-			{ByRow, 1, 1, 0}, {ByRow, 1, 1, 1}, {ByRow, 2, 1, 50}, {ByRow, 3, 1, 99},
-			{ByCol, 1, 1, 9}, {ByCol, 2, 3, 49}, {ByCol, 2, 8, 51}, {ByCol, 3, 8, 110},
+			{ByRow, 1, 1, 0, 0}, {ByRow, 1, 1, 1, 0}, {ByRow, 2, 1, 50, 0}, {ByRow, 3, 1, 99, 70},
+			{ByCol, 1, 1, 9, 0}, {ByCol, 2, 3, 49, 0}, {ByCol, 2, 8, 51, 7}, {ByCol, 3, 8, 110, 0}, {ByCol, 2, 2, 22, 0},
 		} {
 			t.Run(fmt.Sprint(g.Set, how), func(t *testing.T) {
-				scale := scheme.NewScale(math.Ldexp(1, how.Dropped+35))
+				scale := scheme.NewScale(math.Ldexp(1, how.Dropped-how.Raised+35))
 				a := must(c.EncryptVector(t.Context(), x, how.Layout, how.Primes, scale))
 				want, got := must(c.DecryptVector(t.Context(), a, how.Layout, how.Primes, scale)), decryptAbridged(t, c, a, how, scale)
 				stated, squares := g.RoundingNoise(how), 0.0
@@ -53,7 +53,7 @@ func TestBlocksThatTravelTogetherShareLittleNoise(t *testing.T) {
 	c, scale := NewCipher(testSecret(), large, work.NewPool(1)), scheme.NewScale(vectorScale)
 	a := must(c.EncryptVector(t.Context(), make([]float64, 8*large.Block), ByCol, 1, scale))
 	squares := 0.0
-	for _, x := range decryptAbridged(t, c, a, Abridgement{ByCol, 1, 8, 0}, scale) {
+	for _, x := range decryptAbridged(t, c, a, Abridgement{ByCol, 1, 8, 0, 0}, scale) {
 		squares += x * x * vectorScale * vectorScale
 	}
 	require.Less(t, math.Sqrt(squares/float64(8*large.Block)), 1.1*large.Parameters().Noise().Fresh)
@@ -65,7 +65,7 @@ func TestAnAbridgedBlockShowsItsOwnOverflow(t *testing.T) {
 		x[large.Block+i] = 1e6 * float64(i%7)
 	}
 	scale := scheme.NewScale(vectorScale)
-	got := decryptAbridged(t, c, must(c.EncryptVector(t.Context(), x, ByCol, 1, scale)), Abridgement{ByCol, 1, 3, 10}, scale)
+	got := decryptAbridged(t, c, must(c.EncryptVector(t.Context(), x, ByCol, 1, scale)), Abridgement{ByCol, 1, 3, 10, 0}, scale)
 	for i, y := range got {
 		if i/large.Block == 1 {
 			require.True(t, math.IsInf(y, 1))

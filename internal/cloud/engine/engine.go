@@ -100,7 +100,7 @@ func Run(ctx context.Context, g *encrypted.Graph, program *record.Run, owner Own
 	if r.state == nil {
 		r.state = newState()
 	}
-	planner := compile.New(g.Packing, program)
+	planner := compile.New(g.Planning(), program)
 	for {
 		segments, err := planner.Next(ctx)
 		if err != nil {

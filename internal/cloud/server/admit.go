@@ -17,7 +17,7 @@ import (
 func (s *Server) load(
 	ctx context.Context, file *cgraph.File, program func(*record.Superstep) error, supersteps int, log zerolog.Logger, setQueued func(bool),
 ) (g *encrypted.Graph, release func(), err error) {
-	packing := file.Head.Packing
+	packing := file.Head.Planning()
 	sum, err := cost.Of(ctx, packing, record.NewRun(packing.Shape, program, supersteps, zerolog.Nop()))
 	if err != nil {
 		return nil, nil, err

@@ -59,7 +59,7 @@ func (p singleOwner) requestFor(n *node) *schedule.Task {
 	case n.Kind == algebra.Identity:
 		r.Op, operands = barrier.Identity, nil
 	case n.Kind == algebra.Ask && len(n.forms) == 0:
-		r.Op, r.Certain, r.Input, r.Offset, operands = n.Op, n.Certain, n.Input.Name, n.Input.Offset, n.args
+		r.Op, r.Certain, r.Input, r.Offset, operands = n.Op, n.Certain, n.Input.Name, n.Input.Offset, p.skipAny(n)
 	}
 	t := p.request(r, n.Step, operands...)
 	n.request, n.checked = t, true

@@ -51,6 +51,7 @@ type node struct {
 	*algebra.Node
 	args    []*node
 	depth   int // of products, since the last sum over vertices or answer
+	readers int // among nodes and the roots of segments, or more
 	forms   []*cipher
 	request *schedule.Task // that gives more forms at no further round trip
 	checked bool           // the owner holds it to its range
@@ -154,6 +155,10 @@ func (p *Placer) Place(seg *algebra.Segment) *schedule.Work {
 	p.results, p.writers = 0, map[int]*schedule.Task{}
 	for _, c := range seg.Columns {
 		p.results += len(p.wrap(c.Values))
+		p.wrap(c.Finite)
+	}
+	for _, c := range seg.Checks { // all readers are counted before anything is placed
+		p.wrap(c.Failures)
 	}
 	if seg.NoNegativeWeights != 0 {
 		p.askOnce(barrier.NoNegativeWeights, seg.NoNegativeWeights)
@@ -180,6 +185,7 @@ func (p *Placer) wrap(nodes []*algebra.Node) []*node {
 			p.nodes[n] = newNode(n, p.wrap(n.Args))
 		}
 		wrapped[i] = p.nodes[n]
+		wrapped[i].readers++
 	}
 	return wrapped
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cryptgraph/cryptgraph/internal/arith/kernel"
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
@@ -21,10 +22,14 @@ const (
 	// Whole numbers are exact while their deviation is below 0.5/accuracy.Sigmas. Those
 	// that stay below safeWhole on any graph can take spareWhole more.
 	safeWhole, spareWhole = 0x1p-6, 0x1p-7
+	// fullest is the share of the modulus up to which values are raised. From 3/8 on, the
+	// owner takes them to have overflowed.
+	fullest = 0.3
 )
 
 // A survey is what the plan says of a value on any graph.
 type survey struct {
+	// largest bounds every slot, padding and leftovers too. It rests on no promise.
 	largest float64
 	// least is noise that the value has at any vertex with an arc.
 	least float64
@@ -61,6 +66,8 @@ func surveyOf(h accuracy.History) survey {
 			a = summed(s, a, b)
 		case accuracy.Noisy:
 			a.least, a.stray = math.Hypot(a.least, s.X), math.Hypot(a.stray, s.X)
+		case accuracy.Spread:
+			a = survey{largest: a.largest, stray: math.Inf(1)}
 		case accuracy.Skewed, accuracy.Within: // a promise may be the very thing to check
 		default:
 			a = unknown
@@ -138,6 +145,10 @@ func (o Operand) Abridgement(p shape.Packing, seeded bool) (how tile.Abridgement
 	}
 	harmless := func(how tile.Abridgement) bool { return o.addedNoise(g, s, how) <= allowed }
 	how = tile.Abridgement{Layout: o.Layout, Primes: o.Primes, Together: min(g.MostTogether(o.Layout), g.Blocks(o.Dims.Rows))}
+	// A promise may be broken, and then needs all its room to show.
+	if room := fullest * math.Exp2(float64(kernel.Bits*o.Primes)) / math.Abs(s.largest*o.Scale.Float()); o.Claim.Basis == Derived && room >= 2 {
+		how.Raised = int(min(math.Log2(room), float64(scheme.MostDropped(o.Primes))))
+	}
 	if !harmless(how) {
 		how.Together = 1
 	}
@@ -147,9 +158,9 @@ func (o Operand) Abridgement(p shape.Packing, seeded bool) (how tile.Abridgement
 	return how, g.AbridgedBytes(o.Dims.Rows, how) < g.WireBytes(o.Dims, o.Primes, seeded)
 }
 
-// Book adds the noise of an abridgement to the history of o, and reports whether that has a bound.
+// Book adds the noise of an abridgement to the history of o, and reports whether o can take it.
 func (o *Operand) Book(g tile.Geometry, how tile.Abridgement) bool {
 	noise := o.addedNoise(g, surveyOf(o.History), how)
 	o.History = append(slices.Clip(o.History), accuracy.Step{Kind: accuracy.Noisy, A: len(o.History) - 1, X: noise})
-	return noise <= math.MaxFloat64
+	return noise <= math.MaxFloat64 && (how.Raised == 0 || o.Claim.Basis == Derived)
 }

@@ -27,6 +27,16 @@ type Graph struct {
 	Close func() error
 }
 
+// Planning returns the packing to plan for, so that a plan takes no short cut that
+// needs more primes than the graph has.
+func (g *Graph) Planning() shape.Packing {
+	p := g.Packing
+	for plane, primes := range g.Has.Primes {
+		p.Short[plane] = primes < p.Geometry.Parameters().MaxPrimes()
+	}
+	return p
+}
+
 // Serves returns an error unless the graph has all that a program needs.
 func (g *Graph) Serves(needs shape.Needs) error {
 	const advice = "it was encrypted for another program, so encrypt it again for this one, or for all"

@@ -2984,6 +2984,7 @@ type Abridgement struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Together      int32                  `protobuf:"varint,1,opt,name=together,proto3" json:"together,omitempty"`
 	Dropped       int32                  `protobuf:"varint,2,opt,name=dropped,proto3" json:"dropped,omitempty"`
+	Raised        int32                  `protobuf:"varint,3,opt,name=raised,proto3" json:"raised,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3028,6 +3029,13 @@ func (x *Abridgement) GetTogether() int32 {
 func (x *Abridgement) GetDropped() int32 {
 	if x != nil {
 		return x.Dropped
+	}
+	return 0
+}
+
+func (x *Abridgement) GetRaised() int32 {
+	if x != nil {
+		return x.Raised
 	}
 	return 0
 }
@@ -4109,10 +4117,11 @@ const file_remote_proto_rawDesc = "" +
 	" \x03(\v2\x1a.cryptgraph.remote.v1.PartR\adetails\x12\x18\n" +
 	"\aearlier\x18\v \x03(\x05R\aearlier\x12C\n" +
 	"\vabridgement\x18\f \x01(\v2!.cryptgraph.remote.v1.AbridgementR\vabridgement\x12\x16\n" +
-	"\x06recent\x18\r \x03(\x05R\x06recent\"C\n" +
+	"\x06recent\x18\r \x03(\x05R\x06recent\"[\n" +
 	"\vAbridgement\x12\x1a\n" +
 	"\btogether\x18\x01 \x01(\x05R\btogether\x12\x18\n" +
-	"\adropped\x18\x02 \x01(\x05R\adropped\"8\n" +
+	"\adropped\x18\x02 \x01(\x05R\adropped\x12\x16\n" +
+	"\x06raised\x18\x03 \x01(\x05R\x06raised\"8\n" +
 	"\x04Part\x12\x16\n" +
 	"\x06length\x18\x01 \x01(\x05R\x06length\x12\x18\n" +
 	"\arepeats\x18\x02 \x01(\x05R\arepeats\".\n" +

@@ -167,6 +167,8 @@ type Packing struct {
 	Shape
 	Geometry tile.Geometry
 	Scales   [NumPlanes]float64
+	// Short marks the planes that a graph has with fewer than all primes. It is set only for planning.
+	Short [NumPlanes]bool `json:",omitzero"`
 }
 
 // Pack chooses the packing of a graph of this shape.

@@ -205,7 +205,7 @@ func (in *inbox) operand(m *pb.Operand) barrier.Operand {
 // abridged reads the ciphertexts of o, and books what abridging has added to their noise.
 func (in *inbox) abridged(o *barrier.Operand, m *pb.Abridgement) {
 	g := in.graph.Geometry
-	how := tile.Abridgement{Layout: o.Layout, Primes: o.Primes, Together: int(m.GetTogether()), Dropped: int(m.GetDropped())}
+	how := tile.Abridgement{Layout: o.Layout, Primes: o.Primes, Together: int(m.GetTogether()), Dropped: int(m.GetDropped()), Raised: int(m.GetRaised())}
 	if in.require(o.Dims.Cols == 0 && g.CheckAbridgement(o.Dims.Rows, how) == nil && o.Book(g, how)); in.err != nil {
 		return
 	}

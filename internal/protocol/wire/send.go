@@ -151,7 +151,7 @@ func (out *outbox) ciphertexts(m *pb.Operand, o barrier.Operand) {
 	p := piece{array: o.Array, primes: o.Primes}
 	if m.Seeded = o.Array.Seeded(); out.Revision >= pb.Revision_ABRIDGED {
 		if how, shorter := o.Abridgement(out.Packing, m.GetSeeded()); shorter {
-			p.abridged, m.Abridgement = &how, &pb.Abridgement{Together: int32(how.Together), Dropped: int32(how.Dropped)}
+			p.abridged, m.Abridgement = &how, &pb.Abridgement{Together: int32(how.Together), Dropped: int32(how.Dropped), Raised: int32(how.Raised)}
 		}
 	}
 	out.payload = append(out.payload, p)
