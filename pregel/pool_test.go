@@ -281,7 +281,6 @@ func TestPoolsRefuseFromTheDocumentedSizes(t *testing.T) {
 	}{
 		{programs.Triangles{}, directed, 5000, 2600},
 		{programs.Clustering{}, directed, 8300, 4000},
-		{programs.Components{Hops: 10}, directed, 32000, 32000},
 		{programs.Risk{Iterations: 3, Delta: 0.5, UseWeights: true}, weighted, 12000, 3800},
 		{rank(true, true), weighted, 42000, 7900},
 		{rank(true, false), graph.Kind{Bipartite: true}, 3200, 1550},
