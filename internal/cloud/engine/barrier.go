@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/compile/plan"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/encrypted"
@@ -31,6 +32,7 @@ func (r *run) operands(reads []plan.Read, earlier map[int]int) ([]barrier.Operan
 	var operands []barrier.Operand
 	for _, read := range reads {
 		o := read.Operand
+		o.Unfolded = r.readings[read.Register] == tile.MeanOfCopies
 		if o.Plain == nil && !o.IsFormula() {
 			if o.Array = r.array(read.Register); o.Array == nil {
 				return nil, ErrResume

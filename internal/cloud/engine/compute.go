@@ -33,7 +33,7 @@ type future struct {
 func (r *run) compute(ctx context.Context, stage plan.Stage) error {
 	start, before, instrs := time.Now(), r.pool.Stats(), stage.Instrs
 	if !r.graph.Keys.Joint() { // a pool's witness must get the bits of a cluster, which computes all slots
-		r.readings = readings(stage)
+		r.readings = r.readingsOf(stage)
 	}
 	futures := make(map[plan.Register]*future, len(instrs))
 	for _, in := range instrs {

@@ -36,6 +36,8 @@ type Config struct {
 	Resume *State
 	// Hire, if set, returns the crew that runs the instructions that spread.
 	Hire Hire
+	// Abridged is set if vectors go to the owner abridged.
+	Abridged bool
 }
 
 // A Step reports a finished superstep.

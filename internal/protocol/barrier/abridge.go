@@ -149,7 +149,7 @@ func (o Operand) Abridgement(p shape.Packing, seeded bool) (how tile.Abridgement
 	if room := fullest * math.Exp2(float64(kernel.Bits*o.Primes)) / math.Abs(s.largest*o.Scale.Float()); o.Claim.Basis == Derived && room >= 2 {
 		how.Raised = int(min(math.Log2(room), float64(scheme.MostDropped(o.Primes))))
 	}
-	if !harmless(how) {
+	if o.Unfolded || !harmless(how) {
 		how.Together = 1
 	}
 	for how.Dropped = scheme.MostDropped(o.Primes); how.Dropped > 0 && !harmless(how); {

@@ -85,6 +85,8 @@ type Operand struct {
 	History accuracy.History
 	Notes   []Note // History counts them from 0
 	Array   *tile.Array
+	// Unfolded is set if only the mean of a vertex's copies is right. It does not travel.
+	Unfolded bool
 	// Abridged stands in for Array in a vector that has come over a link.
 	Abridged *tile.Abridged
 

@@ -84,7 +84,7 @@ func bare(b *barrier.Batch) barrier.Batch {
 			if o.Abridged != nil {
 				o.History = o.History[:len(o.History)-1]
 			}
-			o.Array, o.Abridged = nil, nil
+			o.Array, o.Abridged, o.Unfolded = nil, nil, false
 			r.Operands = append(r.Operands, o)
 		}
 		copied.Requests = append(copied.Requests, r)
