@@ -16,7 +16,7 @@ import (
 
 func TestAVectorOfSeveralBlocksTravelsAbridged(t *testing.T) {
 	const line = "pagerank --iterations=8"
-	g := awkward.Random(graph.Kind{Directed: true}, 600, 0.01, 1)
+	g := awkward.Random(graph.Kind{Directed: true}, 1100, 0.005, 1)
 	cost := must(pregel.Estimate(t.Context(), enc.ShapeOf(g), must(conformance.Parse(line)).Program))
 	c := newCloud(t, remote.Config{}).add("g", g, enc.Only(cost.Needs), enc.NameBytes(8))
 	link := proxy.New(t, c.accessFile, proxy.Link{})
