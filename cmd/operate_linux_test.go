@@ -2,14 +2,24 @@ package cmd_test
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
 	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/cryptgraph/cryptgraph/graph"
+	"github.com/cryptgraph/cryptgraph/internal/testkit/awkward"
+	"github.com/cryptgraph/cryptgraph/internal/testkit/conformance"
+	"github.com/cryptgraph/cryptgraph/internal/testkit/proxy"
 )
 
 // heedHangUps keeps the test's processes from inheriting what nohup does to the test.
@@ -61,6 +71,65 @@ func TestSignalsLeaveNoTemporaryFile(t *testing.T) {
 			t.Errorf("%v gives status %d, and leaves %v", sent, got, left)
 		}
 	}
+}
+
+// terminal returns the two ends of a new one.
+func (s *site) terminal() (screen, device *os.File) {
+	screen, err := os.OpenFile("/dev/ptmx", os.O_RDWR|syscall.O_NOCTTY, 0)
+	if err != nil {
+		s.t.Skip(err)
+	}
+	s.check(unix.IoctlSetPointerInt(int(screen.Fd()), unix.TIOCSPTLCK, 0))
+	number, err := unix.IoctlGetInt(int(screen.Fd()), unix.TIOCGPTN)
+	s.check(err)
+	device, err = os.OpenFile(fmt.Sprint("/dev/pts/", number), os.O_RDWR|syscall.O_NOCTTY, 0)
+	s.check(err)
+	s.t.Cleanup(func() { _, _ = device.Close(), screen.Close() })
+	return screen, device
+}
+
+func TestUploadsBarMoves(t *testing.T) {
+	t.Parallel()
+	s := servedSite(t)
+	link := proxy.New(t, s.path(siteAccess), proxy.Link{BytesPerSecond: float64(s.size("g.cgraph")) / 8})
+	screen, device := s.terminal()
+	client := exec.CommandContext(t.Context(), "cryptgraph", "upload", "g.cgraph", "--server", link.AccessFile)
+	client.Dir, client.Stderr, client.Env = s.dir, device, append(os.Environ(), "TERM=xterm")
+	s.check(client.Start())
+	t.Cleanup(func() { _ = client.Wait() }) // the test's end kills it
+	var shown transcript
+	go func() { _, _ = io.Copy(&shown, screen) }()
+	partWay := regexp.MustCompile(`uploading MiB +[1-8]\d%`)
+	s.await(s.server, "the bar is part of the way", func() bool { return partWay.MatchString(shown.String()) })
+}
+
+func TestTrianglesResumeWithoutACluster(t *testing.T) {
+	t.Parallel()
+	s, g := newSite(t), awkward.Random(graph.Kind{}, 270, 0.1, 1)
+	var edges strings.Builder
+	for e := range g.Edges() {
+		fmt.Fprintf(&edges, "v%03d v%03d\n", e.From, e.To)
+	}
+	s.check(os.WriteFile(s.path("edges.txt"), []byte(edges.String()), 0o600))
+	s.run("encrypt edges.txt --undirected --key key --out g.cgraph")
+	s.serve()
+	s.run("upload g.cgraph" + onSite)
+	// The product comes before the first barrier, which the run cannot pass without its owner.
+	link := proxy.New(t, s.path(siteAccess), proxy.Link{Delay: 200 * time.Millisecond})
+	client := s.start("run triangles g --key key --server " + link.AccessFile)
+	s.awaitLog(s.server, "owner connected")
+	s.check(client.Process.Signal(syscall.SIGSTOP))
+	s.await(s.server, "the run is saved", func() bool {
+		saved, _ := filepath.Glob(s.path("cloud/runs/*.checkpoint"))
+		return len(saved) > 0
+	})
+	if s.server.kill(); strings.Contains(s.server.stderr.String(), `"round_trips":1`) {
+		t.Fatalf("the run has passed a barrier:\n%s", &s.server.stderr)
+	}
+	s.serve()
+	s.check(client.Process.Signal(syscall.SIGCONT))
+	s.wantColumn(s.output(client), conformance.Triangles(g))
+	s.awaitLog(s.server, "run resumed")
 }
 
 // TestFullDisk gives the server a small file system, which only the test's own processes see.

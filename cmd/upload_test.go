@@ -100,6 +100,18 @@ func TestUploadRidesOutItsLosses(t *testing.T) {
 	}
 }
 
+func TestUploadSendsARoundTripsWorthUnanswered(t *testing.T) {
+	t.Parallel()
+	const roundTrip = 1e9 / 8 * 0.2 // the bytes of 200 ms at 1 Gbit/s
+	s := newSite(t)
+	s.encrypt("large", awkward.Random(graph.Kind{Directed: true, Weighted: true}, 500, 0.01, 1), "v")
+	s.serve()
+	link := s.proxy()
+	link.MuteAfter(1 << 20)
+	client := s.start("upload large.cgraph --patience 0 --server " + link.AccessFile)
+	s.await(client, "it has filled the link", func() bool { return link.Sent() > 1<<20+roundTrip })
+}
+
 func TestDamagedGraphIsListedAndMended(t *testing.T) {
 	t.Parallel()
 	s := servedSite(t)

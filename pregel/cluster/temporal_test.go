@@ -6,6 +6,7 @@ import (
 	"context"
 	"log/slog"
 	"net"
+	"path/filepath"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -24,6 +25,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/awkward"
+	"github.com/cryptgraph/cryptgraph/internal/testkit/metrics"
 )
 
 // via returns the flag that sends a process's calls past intercept on their way to Temporal.
@@ -99,6 +101,8 @@ func TestOperationsShareWorkflowsThatStayShort(t *testing.T) {
 	job, run := s.pageRank(awkward.Random(graph.Kind{Directed: true}, 12, 0.3, 1), iterations)
 	job.Observe = at(2, func() { time.Sleep(2 * time.Second) }) // a workflow does not wait so long
 	require.NoError(t, run(t.Context()))
+
+	assert.Contains(t, metrics.Of(t, filepath.Join(s.dir, "access.json")), "\ncryptgraph_cluster_workers 2\n")
 
 	temporal, err := client.Dial(client.Options{HostPort: s.address, Namespace: s.namespace, Logger: slog.New(slog.DiscardHandler)})
 	require.NoError(t, err)

@@ -28,6 +28,7 @@ type Proxy struct {
 	link     Link
 	sent     atomic.Int64
 	received atomic.Int64
+	mute     atomic.Int64
 	stall    atomic.Pointer[stall]
 
 	mu    sync.Mutex
@@ -92,6 +93,9 @@ func (x *Proxy) StallAfter(bytes int64) <-chan struct{} {
 	x.stall.Store(s)
 	return s.begun
 }
+
+// MuteAfter loses all that the server says once so many bytes in all have gone to it.
+func (x *Proxy) MuteAfter(bytes int64) { x.mute.Store(bytes) }
 
 // Cut closes all the connections so far.
 func (x *Proxy) Cut() {
@@ -163,6 +167,9 @@ func (x *Proxy) carry(p *pair, from, to net.Conn) {
 		time.Sleep(time.Until(next.due))
 		if p.stalled.Load() {
 			break
+		}
+		if after := x.mute.Load(); to == p.near && after > 0 && x.Sent() >= after {
+			continue
 		}
 		if _, err := to.Write(next.data); err != nil {
 			break
