@@ -54,7 +54,7 @@ func (v *visit) execute(ctx context.Context, job *pb.Job) (*encrypted.Result, er
 		if err != nil {
 			return nil, err
 		}
-		return engine.Run(ctx, hidden, record.NewRun(hidden.Shape, program, supersteps, stepLog(v.log)), v.ask, engine.Config{
+		return engine.Run(v.reporting(ctx), hidden, record.NewRun(hidden.Shape, program, supersteps, stepLog(v.log)), v.ask, engine.Config{
 			Workers: v.config.Workers, Log: stepLog(v.log), Observe: v.report, Save: saver.save, Resume: from, Hire: v.config.Hire,
 			Abridged: v.call.Revision >= pb.Revision_ABRIDGED,
 		})

@@ -12,6 +12,7 @@ import (
 	"connectrpc.com/connect"
 	"github.com/rs/zerolog"
 
+	"github.com/cryptgraph/cryptgraph/internal/arith/work"
 	"github.com/cryptgraph/cryptgraph/internal/cloud/engine"
 	"github.com/cryptgraph/cryptgraph/internal/cloud/store"
 	"github.com/cryptgraph/cryptgraph/internal/compile/record"
@@ -180,6 +181,20 @@ func (v *visit) report(s engine.Step) {
 		Compute: new(int64(s.Compute)), BarrierWait: new(int64(s.BarrierWait)), Owner: new(int64(s.Owner)),
 		BytesToOwner: s.BytesToOwner, BytesFromOwner: s.BytesFromOwner, OwnerNumbers: s.OwnerNumbers,
 	}}})
+}
+
+// reporting returns a context under which a client that understands it is told how
+// far a long superstep is. Nothing else is sent while the cloud computes.
+func (v *visit) reporting(ctx context.Context) context.Context {
+	if v.call.Revision < pb.Revision_ABRIDGED {
+		return ctx
+	}
+	var sending sync.Mutex
+	return work.WithProgress(ctx, func(share float64) {
+		sending.Lock()
+		defer sending.Unlock()
+		v.tell(&pb.CloudMessage{Kind: &pb.CloudMessage_Progress{Progress: share}})
+	})
 }
 
 // tell sends a message that has no answer.

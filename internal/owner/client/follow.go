@@ -8,6 +8,7 @@ import (
 
 	"connectrpc.com/connect"
 
+	"github.com/cryptgraph/cryptgraph/internal/arith/work"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/encrypted"
 	pb "github.com/cryptgraph/cryptgraph/internal/protocol/remotepb"
@@ -67,6 +68,10 @@ func (a *attendant) converse(ctx context.Context, l *line) (*encrypted.Result, e
 			a.Notify("the run is queued until the server has memory for it")
 		case *pb.CloudMessage_Resumed:
 			a.Notify("the run resumes from a checkpoint")
+		case *pb.CloudMessage_Progress:
+			if 0 <= kind.Progress && kind.Progress <= 1 {
+				work.Progress(ctx, kind.Progress)
+			}
 		case *pb.CloudMessage_Step:
 			a.reached = max(a.reached, int(kind.Step.GetSuperstep())+1)
 			a.Observe(kind.Step)

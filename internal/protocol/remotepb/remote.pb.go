@@ -2398,6 +2398,7 @@ type CloudMessage struct {
 	//	*CloudMessage_Result
 	//	*CloudMessage_Data
 	//	*CloudMessage_Resumed
+	//	*CloudMessage_Progress
 	Kind          isCloudMessage_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -2494,6 +2495,15 @@ func (x *CloudMessage) GetResumed() *Empty {
 	return nil
 }
 
+func (x *CloudMessage) GetProgress() float64 {
+	if x != nil {
+		if x, ok := x.Kind.(*CloudMessage_Progress); ok {
+			return x.Progress
+		}
+	}
+	return 0
+}
+
 type isCloudMessage_Kind interface {
 	isCloudMessage_Kind()
 }
@@ -2522,6 +2532,10 @@ type CloudMessage_Resumed struct {
 	Resumed *Empty `protobuf:"bytes,6,opt,name=resumed,proto3,oneof"` // from a checkpoint
 }
 
+type CloudMessage_Progress struct {
+	Progress float64 `protobuf:"fixed64,7,opt,name=progress,proto3,oneof"` // the share of a long superstep that is done; from ABRIDGED on
+}
+
 func (*CloudMessage_Queued) isCloudMessage_Kind() {}
 
 func (*CloudMessage_Step) isCloudMessage_Kind() {}
@@ -2533,6 +2547,8 @@ func (*CloudMessage_Result) isCloudMessage_Kind() {}
 func (*CloudMessage_Data) isCloudMessage_Kind() {}
 
 func (*CloudMessage_Resumed) isCloudMessage_Kind() {}
+
+func (*CloudMessage_Progress) isCloudMessage_Kind() {}
 
 type Step struct {
 	state     protoimpl.MessageState `protogen:"open.v1"`
@@ -4060,14 +4076,15 @@ const file_remote_proto_rawDesc = "" +
 	"\x05Start\x12+\n" +
 	"\x03run\x18\x01 \x01(\v2\x19.cryptgraph.remote.v1.RunR\x03run\x12\x1a\n" +
 	"\bfollower\x18\x02 \x01(\tR\bfollower\x12:\n" +
-	"\brevision\x18\x03 \x01(\x0e2\x1e.cryptgraph.remote.v1.RevisionR\brevision\"\xbb\x02\n" +
+	"\brevision\x18\x03 \x01(\x0e2\x1e.cryptgraph.remote.v1.RevisionR\brevision\"\xd9\x02\n" +
 	"\fCloudMessage\x125\n" +
 	"\x06queued\x18\x01 \x01(\v2\x1b.cryptgraph.remote.v1.EmptyH\x00R\x06queued\x120\n" +
 	"\x04step\x18\x02 \x01(\v2\x1a.cryptgraph.remote.v1.StepH\x00R\x04step\x123\n" +
 	"\x05batch\x18\x03 \x01(\v2\x1b.cryptgraph.remote.v1.BatchH\x00R\x05batch\x126\n" +
 	"\x06result\x18\x04 \x01(\v2\x1c.cryptgraph.remote.v1.ResultH\x00R\x06result\x12\x14\n" +
 	"\x04data\x18\x05 \x01(\fH\x00R\x04data\x127\n" +
-	"\aresumed\x18\x06 \x01(\v2\x1b.cryptgraph.remote.v1.EmptyH\x00R\aresumedB\x06\n" +
+	"\aresumed\x18\x06 \x01(\v2\x1b.cryptgraph.remote.v1.EmptyH\x00R\aresumed\x12\x1c\n" +
+	"\bprogress\x18\a \x01(\x01H\x00R\bprogressB\x06\n" +
 	"\x04kind\"\xdd\x02\n" +
 	"\x04Step\x12\x1c\n" +
 	"\tsuperstep\x18\x01 \x01(\x05R\tsuperstep\x12\x18\n" +
@@ -4426,6 +4443,7 @@ func file_remote_proto_init() {
 		(*CloudMessage_Result)(nil),
 		(*CloudMessage_Data)(nil),
 		(*CloudMessage_Resumed)(nil),
+		(*CloudMessage_Progress)(nil),
 	}
 	file_remote_proto_msgTypes[37].OneofWrappers = []any{}
 	file_remote_proto_msgTypes[46].OneofWrappers = []any{}
