@@ -54,9 +54,17 @@ func (o *output) validate(c *cobra.Command, read sources) error {
 // write writes a result and adds it to the summary. The graph may be nil.
 func (o *output) write(c *cobra.Command, result *enc.Result, g *graph.Graph, s *summary) error {
 	t := tableOf(result, g)
-	for _, column := range t.Columns {
-		describeColumn(s, column)
+	switch inner := opaque.Open(result); {
+	case len(inner.Columns) == 0:
+		t = tableOfScalars(inner.Scalars)
+	case inner.HasPairs():
+		s.add("pairs", "%d", len(t.IDs))
+	default:
+		for _, column := range t.Columns {
+			describeColumn(s, column)
+		}
 	}
+	describeScalars(s, opaque.Open(result).Scalars)
 	rows := terminalRows
 	if o.top > 0 {
 		t, rows = t.Top(o.top), o.top
@@ -80,7 +88,7 @@ func (o *output) deliver(c *cobra.Command, t export.Table, rows int) error {
 		return export.WriteFile(o.path, t)
 	case width == 0:
 		return export.WriteCSV(c.OutOrStdout(), t)
-	case o.top == 0 && len(t.Columns) == 1 && holdsGroups(t.Columns[0]):
+	case o.top == 0 && t.Of == export.Vertices && len(t.Columns) == 1 && holdsGroups(t.Columns[0]):
 		return export.WriteGroups(c.OutOrStdout(), t, rows, width)
 	default:
 		return export.WriteTerminal(c.OutOrStdout(), t, rows, width)
@@ -96,6 +104,9 @@ func holdsGroups(c export.Column) bool {
 func tableOf(result *enc.Result, g *graph.Graph) export.Table {
 	inner := opaque.Open(result)
 	t := export.Table{IDs: result.IDs(), Labels: result.Labels(), Graph: g}
+	if inner.HasPairs() {
+		t.Of = export.Pairs
+	}
 	if first := inner.Roster.FirstPart; first > 0 {
 		t.Parts = slices.Concat(slices.Repeat([]int{1}, first), slices.Repeat([]int{2}, len(t.IDs)-first))
 	}

@@ -92,6 +92,11 @@ func readPrivateFile(p *flags.Private, name, path, encoding string) error {
 		return fmt.Errorf("--%s%s: %w", name, flags.FileSuffix, err)
 	}
 	defer file.Close()
+	if p.Kind == flags.Features {
+		return readFeatures(p, file, shown, encoding)
+	} else if p.Kind == flags.Seed {
+		return readSeed(p, file, shown)
+	}
 	in := table.Input{Name: name, Scored: p.Kind == flags.Scores}
 	if err := format.ReadInput(file, encoding, &in); err != nil {
 		return fmt.Errorf("%s: %w", shown, err)

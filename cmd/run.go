@@ -269,6 +269,13 @@ func (v *invocation) finish(c *cobra.Command, result *enc.Result, g *graph.Graph
 			warn(c, note)
 		}
 	}
+	if t := opaque.Open(result); len(t.Scalars) > 0 && len(t.Columns) > 0 && v.status == io.Discard { // they are in no table
+		var scalars summary
+		describeScalars(&scalars, t.Scalars)
+		if err := scalars.flush(c.ErrOrStderr()); err != nil {
+			return err
+		}
+	}
 	if err := v.write(c, result, g, &v.summary); err != nil {
 		return err
 	}
@@ -316,6 +323,11 @@ func (j *job) foresee(c *cobra.Command, warnings []string, openEnded, unusedWeig
 // onPlainGraph plays both owner and cloud, with a key that is used once.
 func (v *invocation) onPlainGraph(c *cobra.Command, g *graph.Graph) error {
 	ctx := c.Context()
+	for _, j := range v.jobs {
+		if err := takeAttributes(j.inputs, g); err != nil {
+			return j.blame(err)
+		}
+	}
 	cost, err := v.plan(c, v.shape(g), g)
 	if err != nil {
 		return err

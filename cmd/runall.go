@@ -136,21 +136,25 @@ func joinResults(jobs []*job) (*result.Table, error) {
 	}
 	uses := map[string]int{}
 	for _, j := range jobs {
-		for _, name := range j.result.Columns() {
-			uses[name]++
+		t := opaque.Open(j.result)
+		for _, column := range slices.Concat(t.Columns, t.Scalars) {
+			uses[column.Name]++
 		}
 	}
-	joined.Columns, joined.Warnings, joined.Notes = nil, nil, nil
+	joined.Columns, joined.Scalars, joined.Warnings, joined.Notes = nil, nil, nil, nil
 	for _, j := range jobs {
 		t := opaque.Open(j.result)
+		if t.HasPairs() {
+			return nil, fmt.Errorf("%s gives pairs of vertices, which share no table with other measures: run it alone", j.measure)
+		}
 		if !slices.Equal(t.Roster.IDs, joined.Roster.IDs) {
 			return nil, errors.New("the graph was replaced between two measures: run them again")
 		}
-		for _, column := range t.Columns {
+		for _, column := range slices.Concat(t.Columns, t.Scalars) {
 			if uses[column.Name] > 1 || j.measure != j.name {
 				column.Name = j.measure + "." + column.Name
 			}
-			joined.Columns = append(joined.Columns, column)
+			joined.Add(column)
 		}
 		for _, note := range t.Notes {
 			joined.Notes = append(joined.Notes, j.measure+": "+note)

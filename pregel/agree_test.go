@@ -23,8 +23,19 @@ func lastPlace(text string) float64 {
 // agree returns an error unless got keeps the promises of docs/accuracy.md, with
 // the simulator's result for the truth.
 func agree(got, want *enc.Result) error {
+	if !slices.Equal(got.IDs(), want.IDs()) {
+		return fmt.Errorf("the rows are those of %q, want %q", got.IDs(), want.IDs())
+	}
+	for name, wanted := range want.Scalars() {
+		if x, ok := got.Scalars()[name]; !ok || math.Abs(x-wanted) > 1e-3*math.Abs(wanted) {
+			return fmt.Errorf("%s is %v, want %v", name, x, wanted)
+		}
+	}
 	for _, name := range want.Columns() {
 		wanted, texts := want.Column(name), got.Text(name)
+		if len(wanted) == 0 { // there are no pairs
+			continue
+		}
 		largest := max(slices.Max(wanted), -slices.Min(wanted))
 		for i, x := range got.Column(name) {
 			room := min(5*lastPlace(texts[i]), 1e-3*largest)

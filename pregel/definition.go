@@ -44,3 +44,16 @@ func (f Flags) Vertices(given *bool, name, usage string) {
 func (f Flags) Scores(given *bool, name, usage string) {
 	f.Var(&flags.Private{Kind: flags.Scores, Given: given}, name, usage)
 }
+
+// Features is like [Flags.Vertex] for the columns that the program reads with
+// [vertex.Vertex.InputFeatures]. The flag names attributes of the vertices in the graph's
+// file, as a,b,c. With --X-file they are columns of that table, and all of them by default.
+func (f Flags) Features(given *bool, name, usage string) {
+	f.Var(&flags.Private{Kind: flags.Features, Given: given}, name, usage)
+}
+
+// Seed declares a flag that takes any text as the seed of [vertex.Vertex.Random]. Without
+// it each run draws other numbers.
+func (f Flags) Seed(name, usage string) {
+	f.Var(&flags.Private{Kind: flags.Seed, Given: new(bool)}, name, usage)
+}

@@ -30,7 +30,8 @@ type Cost struct {
 	// The times are for one worker on a recent x86 core, and are a rough guide.
 	EncryptTime, CloudTime, OwnerTime time.Duration
 
-	warnings string // one a line, since a slice would make a Cost incomparable
+	openShare float64 // of the owner, if OpenEnded
+	warnings  string  // one a line, since a slice would make a Cost incomparable
 }
 
 // Warnings returns the likely slips of the program, as [enc.Result.Warnings] does.
@@ -38,8 +39,12 @@ func (c Cost) Warnings() []string {
 	return strings.FieldsFunc(c.warnings, func(r rune) bool { return r == '\n' })
 }
 
-// OwnerShare returns the owner's part of the time of the supersteps, from 0 to 1.
+// OwnerShare returns the owner's part of the time of the supersteps, from 0 to 1. If the
+// run is open-ended, it is that of a run that goes on for some time.
 func (c Cost) OwnerShare() float64 {
+	if c.OpenEnded {
+		return c.openShare
+	}
 	if c.OwnerTime == 0 {
 		return 0
 	}
@@ -68,7 +73,7 @@ func Estimate(ctx context.Context, of enc.Shape, program vertex.Program, opts ..
 		BytesToOwner: sum.BytesToOwner, BytesFromOwner: sum.BytesFromOwner, OwnerNumbers: sum.Numbers,
 		Needs: *opaque.Wrap[enc.Needs](&sum.Needs), Memory: sum.Memory, MatrixBytes: sum.MatrixBytes,
 		EncryptTime: duration(sum.Encrypt), CloudTime: duration(sum.Cloud), OwnerTime: duration(sum.Owner),
-		warnings: strings.Join(recorder.Warnings(), "\n"),
+		openShare: sum.OwnerShare, warnings: strings.Join(recorder.Warnings(), "\n"),
 	}, nil
 }
 

@@ -18,6 +18,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/compile/record"
 	"github.com/cryptgraph/cryptgraph/internal/front/launch"
+	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/awkward"
 	"github.com/cryptgraph/cryptgraph/internal/testkit/ideal"
@@ -52,7 +53,15 @@ func poolInputs(g *graph.Graph, members int) (sums map[string][]float64, inputs 
 		sums["scores"][i] = float64(i*i%5) / 4
 		scores[id] = sums["scores"][i]
 	}
-	return sums, append(inputs, outsource.Scores("scores", scores))
+	features := map[string][]float64{}
+	for i, id := range ids {
+		features[id] = []float64{scores[id], float64(i % 2)}
+		for k, x := range features[id] {
+			name := barrier.Feature{Input: "features", Column: k + 1, Of: 2}.String()
+			sums[name] = append(sums[name], x)
+		}
+	}
+	return sums, append(inputs, outsource.Scores("scores", scores), outsource.Features("features", features))
 }
 
 var errRefused = errors.New("refused")
@@ -147,6 +156,7 @@ func drawBlind(t *rapid.T) vertex.Program {
 	return randomProgram{
 		seed: rapid.Uint64().Draw(t, "seed"), supersteps: rapid.IntRange(2, 4).Draw(t, "supersteps"),
 		depth: rapid.IntRange(1, 3).Draw(t, "depth"), halts: rapid.IntRange(0, 3).Draw(t, "halts") == 3, blind: true,
+		later: rapid.Bool().Draw(t, "later"),
 	}
 }
 

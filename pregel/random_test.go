@@ -20,15 +20,18 @@ type randomProgram struct {
 	supersteps, depth int
 	halts             bool
 	blind             bool // it asks only for what a pool can do
+	// later has it use the owner's operations inside expressions, Rows as state, features
+	// and random numbers. With vectors set, it keeps to what needs no whole rows.
+	later, vectors bool
 }
 
 // A draw is one superstep of a randomProgram.
 type draw struct {
 	*rand.Rand
-	ctx   *vertex.Context
-	v     *vertex.Vertex
-	msgs  vertex.Messages
-	blind bool
+	ctx                   *vertex.Context
+	v                     *vertex.Vertex
+	msgs                  vertex.Messages
+	blind, later, vectors bool
 }
 
 var (
@@ -39,16 +42,19 @@ var (
 func pick[T any](d draw, from ...T) T { return from[d.IntN(len(from))] }
 
 func (p randomProgram) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Messages) error {
-	d := draw{rand.New(rand.NewPCG(p.seed, uint64(ctx.Superstep()))), ctx, v, msgs, p.blind}
+	d := draw{rand.New(rand.NewPCG(p.seed, uint64(ctx.Superstep()))), ctx, v, msgs, p.blind, p.later, p.vectors}
 	if ctx.Superstep() == 0 {
 		for _, f := range append(fields, "whole", "inverse") {
 			v.Set(f, v.Out().Count().Shift(float64(d.IntN(3))))
 		}
 		v.Set("bit", v.Input("set"))
+		v.SetRow("row", v.Out().Row().Scale(0.5))
+		v.SetMask("mask", v.Neighbors())
 	}
 	v.Output("x", d.value(p.depth))
 	v.Output("y", d.value(1))
 	if ctx.Superstep() == p.supersteps-1 {
+		d.outputMore()
 		v.VoteToHalt()
 		return nil
 	}
@@ -68,6 +74,7 @@ func (p randomProgram) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs verte
 		v.On("rows").SendRow(d.mask(0), d.row(0))
 	}
 	v.Set(pick(d, fields...), d.value(p.depth))
+	d.keepMore()
 	if p.blind {
 		d.askBlindly()
 		return nil
@@ -110,6 +117,9 @@ func (d draw) bit() vertex.Value {
 }
 
 func (d draw) value(depth int) vertex.Value {
+	if d.later && d.IntN(3) == 0 {
+		return d.laterValue(depth)
+	}
 	if depth <= 0 {
 		return pick(d,
 			d.v.Get("a"), d.v.Get("b"), d.v.Get("c"), d.v.Get("whole"), d.v.Get("inverse"), d.bit(),
@@ -146,6 +156,9 @@ func (d draw) value(depth int) vertex.Value {
 }
 
 func (d draw) mask(depth int) vertex.Mask {
+	if d.later && d.IntN(4) == 0 {
+		return d.laterMask(depth)
+	}
 	if depth <= 0 {
 		return pick(d, d.v.Out(), d.v.In(), d.v.Neighbors())
 	}
@@ -155,6 +168,9 @@ func (d draw) mask(depth int) vertex.Mask {
 }
 
 func (d draw) row(depth int) vertex.Row {
+	if d.later && d.IntN(3) == 0 {
+		return d.laterRow(depth)
+	}
 	if depth <= 0 {
 		if d.ctx.Weighted() && d.IntN(3) == 0 {
 			return pick(d, d.v.OutWeights(), d.v.InWeights())
@@ -179,10 +195,15 @@ func TestRandomProgramsMatchTheSimulatorOrAreRefused(t *testing.T) {
 			seed: rapid.Uint64().Draw(t, "seed"), supersteps: rapid.IntRange(2, 5).Draw(t, "supersteps"),
 			depth: rapid.IntRange(1, 3).Draw(t, "depth"), halts: rapid.IntRange(0, 3).Draw(t, "halts") == 3,
 		}
+		if program.later = rapid.Bool().Draw(t, "later"); program.later {
+			program.vectors, program.depth = rapid.Bool().Draw(t, "vectors"), min(program.depth, 2)
+		}
 		ids := g.IDs()
 		inputs := []outsource.Input{
 			outsource.Vertices("set", ids[0], ids[len(ids)/2]),
 			outsource.Scores("scores", map[string]float64{ids[0]: -1.7, ids[len(ids)-1]: 0.3}),
+			outsource.Features("features", map[string][]float64{ids[0]: {0.25, 1}, ids[len(ids)/2]: {0.6, 0}}),
+			outsource.Seed("seed", "1"),
 		}
 		v, err := judgeRun(t, run, g, program, inputs...)
 		// Past a halt, only the simulator computes what nobody reads.

@@ -34,11 +34,10 @@ type PageRank struct {
 const (
 	rank     vertex.Field = "rank"
 	previous vertex.Field = "previous"
-	share    vertex.Field = "share"    // of the rank, for each arc or unit of weight
+	share    vertex.Field = "share"    // of the rank, for each arc
 	hasArcs  vertex.Field = "has arcs" // 0 for a dangling vertex
 	dangling vertex.Field = "dangling" // D
 	seeds    vertex.Field = "seeds"
-	anySeed  vertex.Field = "any seed"
 	jump     vertex.Field = "jump" // n times a vertex's part of what jumps
 )
 
@@ -52,22 +51,11 @@ func (p PageRank) Validate() error {
 
 // Compute implements [vertex.Program].
 func (p PageRank) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Messages) error {
-	n, step := float64(ctx.NumVertices()), ctx.Superstep()-p.setupSteps()
+	n, step := float64(ctx.NumVertices()), ctx.Superstep()-1
 	if step < 0 {
 		p.setup(ctx, v)
 		return nil
 	}
-	if p.UseWeights { // an iteration takes two supersteps, since the owner divides
-		if step%2 == 1 {
-			v.SendEach(v.Out(), weights(ctx, v).Times(v.Get(share)))
-			return nil
-		}
-		step /= 2
-	}
-	if step == 0 && p.Seeded {
-		v.Check(v.Get(anySeed), "there are no seeds: name at least one vertex with --seeds")
-	}
-
 	x := v.Get(jump)
 	if step > 0 {
 		jumping := v.Get(dangling).Scale(p.Damping / n).Shift(1 - p.Damping)
@@ -84,10 +72,10 @@ func (p PageRank) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Mes
 		v.Set(previous, x)
 	}
 	if !p.DropDangling {
-		v.Aggregate(dangling, x.Mul(v.Get(hasArcs).Not()))
+		v.Set(dangling, x.Mul(v.Get(hasArcs).Not()).Total())
 	}
 	if p.UseWeights {
-		v.Outsource(share, outsource.Divide, x, weights(ctx, v).Sum())
+		v.SendEach(v.Out(), weights(ctx, v).Times(x.Div(weights(ctx, v).Sum())))
 	} else {
 		v.Send(v.Out(), x.Mul(v.Get(share)))
 	}
@@ -109,30 +97,20 @@ func (p PageRank) contracting(ctx *vertex.Context, x vertex.Value) vertex.Value 
 	return x.Growth(float64(ctx.NumVertices()) * min(float64(p.Iterations), 1/(1-p.Damping)))
 }
 
-func (p PageRank) setupSteps() int {
-	if p.Seeded {
-		return 2
-	}
-	return 1
-}
-
-// setup has the owner do the divisions that all iterations share.
+// setup works out what all iterations share.
 func (p PageRank) setup(ctx *vertex.Context, v *vertex.Vertex) {
-	if ctx.Superstep() == 1 {
-		v.Outsource(jump, outsource.Divide, v.Input(seeds).Scale(float64(ctx.NumVertices())), v.Get(seeds))
-		v.Outsource(anySeed, outsource.Less, ctx.Const(0), v.Get(seeds))
-		return
-	}
-	out := v.Out().Count()
+	zero, one, out := ctx.Const(0), ctx.Const(1), v.Out().Count()
 	if p.UseWeights {
 		ctx.RequireNonNegativeWeights()
 		out = weights(ctx, v).Sum()
 	}
 	v.Outsource(share, outsource.Reciprocal, out)
-	v.Outsource(hasArcs, outsource.Less, ctx.Const(0), out)
-	v.Set(dangling, ctx.Const(0))
-	v.Set(jump, ctx.Const(1))
+	v.Set(hasArcs, zero.Less(out))
+	v.Set(dangling, zero)
+	v.Set(jump, one)
 	if p.Seeded {
-		v.Aggregate(seeds, v.Input(seeds))
+		count := v.Input(seeds).Total()
+		v.Set(jump, v.Input(seeds).Scale(float64(ctx.NumVertices())).Div(count))
+		v.Check(zero.Less(count), "there are no seeds: name at least one vertex with --seeds")
 	}
 }

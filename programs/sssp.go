@@ -1,9 +1,6 @@
 package programs
 
-import (
-	"github.com/cryptgraph/cryptgraph/outsource"
-	"github.com/cryptgraph/cryptgraph/vertex"
-)
+import "github.com/cryptgraph/cryptgraph/vertex"
 
 // SSSP finds the least total weight of a path to each vertex from the private
 // input "source", by Bellman and Ford's method. Weights must not be negative.
@@ -19,11 +16,7 @@ type SSSP struct {
 	UntilDone bool
 }
 
-const (
-	distance vertex.Field = "distance" // 0 until the vertex is reached
-	shorter  vertex.Field = "shorter"
-	isNew    vertex.Field = "is new"
-)
+const distance vertex.Field = "distance" // 0 until the vertex is reached
 
 // Validate checks the settings.
 func (s SSSP) Validate() error { return notNegative("--hops", s.Hops) }
@@ -38,15 +31,10 @@ func (s SSSP) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Message
 	v.SendEach(v.Out().If(active), v.OutWeights().Plus(d))
 	v.On(presence).Send(v.Out(), active)
 
-	// The owner's comparison lands a superstep later, so the search is judged
-	// on the hop before, whose distances are the result.
-	if step := ctx.Superstep(); step > 1 {
-		v.OutputOrInf(distance, v.Get(distance), v.Get(reached))
-		finish(ctx, v, step-1, either(v.Get(shorter), v.Get(isNew)).Not(), s.Hops, s.UntilDone)
-	}
-	if ctx.Superstep() > 0 {
-		v.Outsource(shorter, outsource.Less, d, v.Get(distance))
-		v.Set(isNew, active.Mul(v.Get(reached).Not()))
+	if hop := ctx.Superstep(); hop > 0 {
+		changed := either(d.Less(v.Get(distance)), active.Mul(v.Get(reached).Not()))
+		v.OutputOrInf(distance, d, active)
+		finish(ctx, v, hop, changed.Not(), s.Hops, s.UntilDone)
 	}
 	v.Set(distance, d)
 	v.Set(reached, active)

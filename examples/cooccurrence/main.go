@@ -6,7 +6,6 @@ package main
 
 import (
 	"github.com/cryptgraph/cryptgraph/cmd"
-	"github.com/cryptgraph/cryptgraph/outsource"
 	"github.com/cryptgraph/cryptgraph/pregel"
 	"github.com/cryptgraph/cryptgraph/vertex"
 )
@@ -18,8 +17,6 @@ type cooccurrence struct{}
 const (
 	item    vertex.Field = "item"
 	baskets vertex.Field = "baskets" // that hold the chosen item
-	shared  vertex.Field = "shared"
-	jaccard vertex.Field = "jaccard"
 )
 
 func (cooccurrence) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Messages) error {
@@ -29,13 +26,11 @@ func (cooccurrence) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.M
 		v.Send(v.Neighbors(), v.Input(item))
 	case 1: // they tell all that they hold
 		v.Send(v.Neighbors(), msgs.Sum())
-		v.Aggregate(baskets, msgs.Sum())
-	case 2:
-		either := v.Neighbors().Count().Add(v.Get(baskets)).Sub(msgs.Sum())
-		v.Output(shared, msgs.Sum())
-		v.Outsource(jaccard, outsource.Divide, msgs.Sum(), either)
+		v.Set(baskets, msgs.Sum().Total())
 	default:
-		v.Output(jaccard, v.Get(jaccard).Within(0, 1))
+		either := v.Neighbors().Count().Add(v.Get(baskets)).Sub(msgs.Sum())
+		v.Output("shared", msgs.Sum())
+		v.Output("jaccard", msgs.Sum().Div(either).Within(0, 1))
 		v.VoteToHalt()
 	}
 	return nil

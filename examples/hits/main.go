@@ -6,7 +6,6 @@ package main
 
 import (
 	"github.com/cryptgraph/cryptgraph/cmd"
-	"github.com/cryptgraph/cryptgraph/outsource"
 	"github.com/cryptgraph/cryptgraph/pregel"
 	"github.com/cryptgraph/cryptgraph/vertex"
 )
@@ -16,37 +15,23 @@ import (
 // once, and each adds up to 1.
 type hits struct{ iterations int }
 
-const (
-	hub       vertex.Field = "hub"
-	authority vertex.Field = "authority"
-)
-
-// An iteration takes three supersteps: send, total, and have the owner divide.
 func (h *hits) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Messages) error {
-	for _, score := range []vertex.Field{hub, authority} {
-		total := "total " + score
-		switch step := ctx.Superstep(); {
-		case step == 0:
-			v.Set(score, ctx.Const(1/float64(ctx.NumVertices())))
-		case step%3 == 0:
-			v.Set(score, v.Get(score).Within(0, 1))
-		case step%3 == 1:
-			// What a vertex is sent is part of a total of 1.
-			v.Set(score, msgs.On(vertex.Topic(score)).Sum().Within(0, 1))
-			v.Aggregate(total, v.Get(score))
-		default:
-			v.Outsource(score, outsource.Divide, v.Get(score), v.Get(total))
+	score := func(topic vertex.Topic) vertex.Value {
+		if ctx.Superstep() == 0 {
+			return ctx.Const(1 / float64(ctx.NumVertices()))
 		}
+		sum := msgs.On(topic).Sum().Within(0, 1) // it is part of a total of 1
+		return sum.Div(sum.Total()).Within(0, 1)
 	}
-	switch step := ctx.Superstep(); {
-	case step >= 3*h.iterations:
-		v.Output(hub, v.Get(hub))
-		v.Output(authority, v.Get(authority))
+	hub, authority := score("to hubs"), score("to authorities")
+	if ctx.Superstep() >= h.iterations {
+		v.Output("hub", hub)
+		v.Output("authority", authority)
 		v.VoteToHalt()
-	case step%3 == 0:
-		v.On(vertex.Topic(authority)).Send(v.Out(), v.Get(hub))
-		v.On(vertex.Topic(hub)).Send(v.In(), v.Get(authority))
+		return nil
 	}
+	v.On("to authorities").Send(v.Out(), hub)
+	v.On("to hubs").Send(v.In(), authority)
 	return nil
 }
 

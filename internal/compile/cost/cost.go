@@ -35,15 +35,19 @@ type Sum struct {
 	// Encrypt, Cloud and Owner are in seconds on one worker.
 	Encrypt, Cloud, Owner float64
 
+	// OwnerShare is the owner's part of the time of the supersteps. If OpenEnded is set it
+	// covers those past the first halt too, which may come before the owner's usual work.
+	OwnerShare float64
+
 	coordinator coordinator
 }
 
 // Of returns the cost of a recorded program on graphs of a packing.
 func Of(ctx context.Context, packing shape.Packing, program *record.Run) (Sum, error) {
 	var (
-		sum     Sum
-		working int64
-		held    = notes{}
+		sum, ahead Sum
+		working    int64
+		held       = notes{}
 	)
 	planner, g := compile.New(packing, program), packing.Geometry
 	for halts, planned, final := 0, 0, false; !final && planned < sum.Supersteps+lookAhead; halts++ {
@@ -59,6 +63,7 @@ func Of(ctx context.Context, packing shape.Packing, program *record.Run) (Sum, e
 				if working = max(working, noted+stageBytes(g, stage)); halts == 0 {
 					sum.add(packing, stage)
 				}
+				ahead.add(packing, stage)
 				sum.coordinator.add(g, stage, noted)
 				planned = stage.Superstep + 1
 			}
@@ -71,6 +76,9 @@ func Of(ctx context.Context, packing shape.Packing, program *record.Run) (Sum, e
 	keys, _ := g.KeyBytes(sum.Needs.Products)
 	sum.Memory = processBytes[g.Set] + keys + sum.MatrixBytes + sealedBytes(packing, sum.Needs) + max(working, packing.LayingBytes())
 	sum.Cloud += float64(working) * touchByte
+	if ahead.Owner > 0 {
+		sum.OwnerShare = ahead.Owner / (ahead.Owner + ahead.Cloud + float64(working)*touchByte)
+	}
 	sum.Encrypt = EncryptSeconds(packing, sum.Needs)
 	return sum, nil
 }

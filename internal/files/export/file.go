@@ -73,6 +73,9 @@ func WriteFile(path string, t Table) error {
 // WritePrivate writes t to a new file in folder that only its owner can read, and
 // returns its path. The format is that of the path like, or CSV if that is empty.
 func WritePrivate(folder, like string, t Table) (string, error) {
+	if t.Of != Vertices { // which not every format takes
+		like = ""
+	}
 	path := filepath.Join(folder, "cryptgraph-result-"+rand.Text()[:8]+cmp.Or(filepath.Ext(like), ".csv"))
 	write, err := writerFor(path)
 	if err != nil {

@@ -2,6 +2,7 @@ package export
 
 import (
 	"encoding/xml"
+	"errors"
 	"iter"
 	"math"
 	"slices"
@@ -48,6 +49,9 @@ func (k key) ending(element string) string {
 }
 
 func (t Table) network() (*network, error) {
+	if t.Of != Vertices {
+		return nil, errors.New("GraphML and GEXF take a row for each vertex, and this result has other rows; use .csv, .tsv or .json")
+	}
 	fields, err := t.fields()
 	if err != nil {
 		return nil, err

@@ -20,8 +20,19 @@ type Column struct {
 	Numbers []float64
 }
 
-// Table holds one row for each vertex.
+// Rows says what the rows of a Table stand for.
+type Rows uint8
+
+// A pair is listed under its first vertex, and a number of the whole graph under its name.
+const (
+	Vertices Rows = iota
+	Pairs
+	Scalars
+)
+
+// Table holds one row for each vertex, unless Of says otherwise.
 type Table struct {
+	Of      Rows
 	IDs     []string
 	Labels  []string // nil without separate labels
 	Parts   []int    // 1 or 2; nil unless the graph is bipartite
@@ -48,7 +59,7 @@ func (t Table) Top(k int) Table {
 	}
 	rows = rows[:min(k, len(rows))]
 
-	top := Table{IDs: pick(t.IDs, rows), Labels: pick(t.Labels, rows), Parts: pick(t.Parts, rows), Graph: t.Graph}
+	top := Table{Of: t.Of, IDs: pick(t.IDs, rows), Labels: pick(t.Labels, rows), Parts: pick(t.Parts, rows), Graph: t.Graph}
 	for _, c := range t.Columns {
 		top.Columns = append(top.Columns, Column{c.Name, pick(c.Cells, rows), pick(c.Numbers, rows)})
 	}
@@ -76,6 +87,9 @@ type field struct {
 // fields returns all that is written of t, in order.
 func (t Table) fields() ([]field, error) {
 	fields := []field{{name: "vertex", cells: t.IDs}}
+	if t.Of == Scalars {
+		fields[0].name = "name"
+	}
 	if t.Labels != nil {
 		fields = append(fields, field{name: "label", cells: t.Labels})
 	}

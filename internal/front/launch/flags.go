@@ -14,7 +14,7 @@ import (
 // error if one that is required was not.
 func Inputs(set *flag.FlagSet) (inputs []outsource.Input, err error) {
 	set.VisitAll(func(f *flag.Flag) {
-		if p, ok := f.Value.(*flags.Private); ok && p.Values() == nil && p.Required() && err == nil {
+		if p, ok := f.Value.(*flags.Private); ok && !p.IsSet() && p.Required() && err == nil {
 			err = fmt.Errorf("--%s is required: %s", f.Name, f.Usage)
 		}
 	})
@@ -24,7 +24,7 @@ func Inputs(set *flag.FlagSet) (inputs []outsource.Input, err error) {
 // OwnInputs is [Inputs] for a member of a pool, who may leave any to the others.
 func OwnInputs(set *flag.FlagSet) (inputs []outsource.Input) {
 	set.VisitAll(func(f *flag.Flag) {
-		if p, ok := f.Value.(*flags.Private); ok && p.Values() != nil {
+		if p, ok := f.Value.(*flags.Private); ok && p.IsSet() {
 			in := p.Input(f.Name)
 			inputs = append(inputs, *opaque.Wrap[outsource.Input](&in))
 		}

@@ -34,8 +34,14 @@ func (f File) Set(path string) error {
 // Usage is the help of the twin of the flag with this name.
 func (f File) Usage(name string) string {
 	form := "a list"
-	if f.Of.Kind == Scores {
+	switch f.Of.Kind {
+	case Scores:
 		form = "a table of vertex,score"
+	case Features:
+		form = "a table with a header: all its columns, unless --" + name + " names some"
+	case Seed:
+		form = "a file"
+	default:
 	}
 	return fmt.Sprintf("read --%s from %s (private)", name, form)
 }

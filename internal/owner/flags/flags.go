@@ -24,6 +24,8 @@ const (
 	Vertex   Kind = "vertex"   // one vertex
 	Vertices Kind = "vertices" // A,B
 	Scores   Kind = "scores"   // A=1.5,B=2
+	Features Kind = "columns"  // the names of attributes, or of a table's columns
+	Seed     Kind = "seed"     // any text
 )
 
 // A Private is the flag.Value of a private input.
@@ -34,6 +36,10 @@ type Private struct {
 
 	scores  map[string]float64
 	origins map[string]roster.Origin
+
+	columns []string
+	rows    map[string][]float64
+	seed    *string
 
 	files, notes []string
 	doubts       []roster.Doubt
@@ -58,6 +64,9 @@ func (p *Private) MarkGiven() {
 // Set adds the vertices in text. A list is a line of CSV, so a name with a
 // comma is written in double quotes.
 func (p *Private) Set(text string) error {
+	if p.Kind == Features || p.Kind == Seed {
+		return p.setText(text)
+	}
 	items := []string{text}
 	if p.Kind != Vertex {
 		reader := csv.NewReader(strings.NewReader(text))
@@ -109,10 +118,22 @@ func (p *Private) Add(vertex string, score float64, at roster.Origin) error {
 
 // Input returns what was given, as the input of this name.
 func (p *Private) Input(name string) roster.Input {
-	in := roster.NewInput(name, p.scores).Typed(p.origins, p.doubts)
+	in := roster.NewInput(name, p.scores)
+	switch {
+	case p.seed != nil:
+		in = roster.NewSeed(name, *p.seed)
+	case p.rows != nil:
+		in = roster.NewFeatures(name, p.rows)
+	case p.columns != nil:
+		in = roster.NewAttributes(name, p.columns)
+	}
+	in = in.Typed(p.origins, p.doubts)
 	in.Notes = p.notes
 	return in
 }
+
+// IsSet reports whether the flag, or its twin, has given a value.
+func (p *Private) IsSet() bool { return p.scores != nil || p.columns != nil || p.seed != nil }
 
 // Values returns the number of each vertex that was given, or nil if the flag is not set.
 func (p *Private) Values() map[string]float64 { return p.scores }

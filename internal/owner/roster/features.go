@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
 )
 
@@ -28,6 +29,33 @@ func NewFeatures(name string, rows map[string][]float64) Input {
 	}
 	in.digest = sha256.Sum256(fmt.Appendf(nil, "features %q %#v", name, rows))
 	return in
+}
+
+// NewAttributes returns the input whose features are these attributes of a graph's vertices.
+// It cannot be used until [Input.From] has given it the graph.
+func NewAttributes(name string, attributes []string) Input {
+	in := NewFeatures(name, nil)
+	in.attributes = attributes
+	in.fault = fmt.Errorf("--%s names attributes of the vertices, which only a single owner's plain graph has: give a table of them to --%[1]s-file", name)
+	return in
+}
+
+// From returns the input with the attributes of g that it names, if it names any.
+func (in Input) From(g *graph.Graph) (Input, error) {
+	if in.attributes == nil {
+		return in, nil
+	}
+	names, rows := Of(g).Names(), map[string][]float64{}
+	for _, attribute := range in.attributes {
+		column, err := g.Attributes().Numbers(attribute)
+		if err != nil {
+			return in, fmt.Errorf("input %q: %w", in.Name, err)
+		}
+		for i, x := range column {
+			rows[names[i]] = append(rows[names[i]], x)
+		}
+	}
+	return NewFeatures(in.Name, rows), nil
 }
 
 // column returns the input that is the part of in that a program asks for.

@@ -26,6 +26,7 @@ type Input struct {
 
 	isSeed, isFeatures bool
 	columns            [][]entry // of features, whose entries are all 0
+	attributes         []string  // that the features are, until they have been taken from a graph
 	fault              error     // that keeps it from being used
 
 	// These are set if a user typed it.

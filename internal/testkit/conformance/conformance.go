@@ -133,7 +133,7 @@ func (c Case) Check(result *enc.Result, err error) error {
 		return fmt.Errorf("got %d values, want %d", len(got), len(c.Want))
 	}
 	tolerance := 0.0
-	if slices.ContainsFunc([]string{"pagerank", "risk", "clustering", "sssp"}, func(name string) bool { return strings.HasPrefix(c.Line, name) }) {
+	if slices.ContainsFunc([]string{"pagerank", "risk", "clustering", "sssp", "eigenvector", "links", "harmonic", "betweenness"}, func(name string) bool { return strings.HasPrefix(c.Line, name) }) {
 		tolerance = 1e-5
 	}
 	// Far from its seeds or scores a value is too small for any relative accuracy.
@@ -172,7 +172,8 @@ func RunSparse(t *testing.T, run Runner) {
 // Sparse returns the case as it is when g is stored sparse. That a bipartite graph has
 // no triangles is known without its rows.
 func (c Case) Sparse(g *graph.Graph) Case {
-	if (c.Line == "triangles" || c.Line == "clustering") && len(shape.Of(g).Parts()) == 1 {
+	name, _, _ := strings.Cut(c.Line, " ")
+	if (name == "triangles" || name == "clustering") && len(shape.Of(g).Parts()) == 1 || name == "links" || name == "harmonic" || name == "betweenness" {
 		c.Error = "without --sparse"
 	}
 	return c
@@ -211,6 +212,7 @@ func trials(t *testing.T, largest int) (all []trial) {
 	path := awkward.Make(graph.Kind{Directed: true, Weighted: true}, 6, func(i, j int) bool { return j == i+1 })
 	directed := awkward.Random(graph.Kind{Directed: true, Weighted: true}, 14, 0.15, 1)
 	bipartite := awkward.Random(graph.Kind{Bipartite: true, Weighted: true}, 11, 0.2, 2)
+	small := awkward.Make(graph.Kind{Directed: true}, 5, func(i, j int) bool { return j == i+1 || i == 3 && j == 1 })
 	large := awkward.Random(graph.Kind{}, largest, 0.02, 3)
 
 	for _, suite := range []struct {
@@ -236,6 +238,7 @@ func trials(t *testing.T, largest int) (all []trial) {
 			{Line: "sssp --source=1 --hops=4", Want: Distances(path, 1, true)},
 			{Line: "components", Want: Components(path)},
 		}},
+		{"small", small, LaterCases(small)[:4]},
 		{"several tiles", large, Cases(large)},
 	} {
 		for _, c := range suite.cases {
