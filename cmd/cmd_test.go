@@ -23,6 +23,7 @@ func TestMain(m *testing.M) {
 		"tying": func() {
 			cmd.Main(pregel.Definition{Name: "tie", New: func(pregel.Flags) vertex.Program { return tie{} }})
 		},
+		"learning": func() { cmd.Main(learning...) },
 		"slipping": func() { cmd.Main(pregel.Definition{Name: "slip", New: newSlip}) },
 	})
 }

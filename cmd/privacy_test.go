@@ -148,7 +148,9 @@ func TestCloudCannotTellGraphsApart(t *testing.T) {
 	settings := map[string]string{
 		"pagerank": "--iterations 3", "communities": "--iterations 2", "components": "--hops 3",
 		"bfs": "--hops 3 --source PREFIX000", "sssp": "--hops 1 --source PREFIX000",
-		"risk": "--iterations 1 --scores-file PREFIX.csv",
+		"risk":        "--iterations 1 --scores-file PREFIX.csv",
+		"eigenvector": "--iterations 2", "cores": "--rounds 2", "strong-components": "--rounds 2",
+		"harmonic": "--hops 1", "betweenness": "--hops 1 --sources PREFIX000",
 	}
 	for _, def := range shipped.Programs() {
 		lines = append(lines, fmt.Sprintf("run %s GRAPH --key key %s", def.Name, settings[def.Name]))
