@@ -85,11 +85,11 @@ func relayBytes(o operation, groups int) int64 {
 }
 
 // leastRelayBytes returns the memory of a relay that goes group by group: one group with
-// its tiles, and two more results while they are added.
+// its tiles, and the sum so far.
 func leastRelayBytes(o operation) int64 {
 	bytes := relayBytes(o, 1)
 	if o.Geometry.Mesh.Groups > 1 {
-		bytes += 2 * o.result(share{}).bytes()
+		bytes += o.result(share{}).bytes()
 	}
 	for _, m := range o.Matrices {
 		bytes += int64(o.Geometry.Tiles(o.dims(m))/o.Geometry.Mesh.Groups) * tileBytes(o, m)

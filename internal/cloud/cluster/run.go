@@ -13,7 +13,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
 	"github.com/cryptgraph/cryptgraph/internal/cloud/engine"
 	"github.com/cryptgraph/cryptgraph/internal/compile/plan"
@@ -269,14 +268,12 @@ func (r *run) discard(o operation, shares []share) {
 	_ = each(ctx, len(shares), func(ctx context.Context, i int) error { return r.node.store.Delete(ctx, o.result(shares[i]).Name) })
 }
 
-// add returns sum + part, and releases both. A nil sum is 0.
+// add returns sum + part, in the place of either. A nil sum is 0.
 func add(ctx context.Context, m *tile.Machine, sum, part *tile.Array) (*tile.Array, error) {
 	if sum == nil {
 		return part, nil
 	}
-	defer sum.Release()
-	defer part.Release()
-	return m.Combine(ctx, part.Primes(), sum, scheme.NewScale(1), part, scheme.NewScale(1))
+	return sum, m.Absorb(ctx, sum, part)
 }
 
 // each runs transfer(0) to transfer(n-1), a few at a time, until one fails.
