@@ -67,7 +67,7 @@ func (r *Rules) Mul(a, b *Bound) *Bound {
 			}
 		}
 		e.size = r.add(r.mul(x.size, b.value), r.mul(a.value, y.size), r.mul(x.size, y.size),
-			r.flat(a.padding()*r.floor(y.size)+b.padding()*r.floor(x.size)))
+			r.flat(float64(a.padding()*r.floor(y.size))+float64(b.padding()*r.floor(x.size))))
 		c.errors[i] = e
 	}
 	return c
@@ -78,7 +78,7 @@ func (r *Rules) Mul(a, b *Bound) *Bound {
 func (r *Rules) beside(a *Bound, x deviation, b *Bound, y deviation) deviation {
 	return deviation{
 		relative: y.relative,
-		absolute: r.mul(x.size, b.value).peak()*(1+y.relative) + times(y.absolute, a.largest()+x.peak()),
+		absolute: float64(r.mul(x.size, b.value).peak()*(1+y.relative)) + times(y.absolute, a.largest()+x.peak()),
 	}
 }
 
@@ -184,7 +184,7 @@ func (r *Rules) messages(c, m, x *Bound, sum accuracy.Sum) {
 	euclidean := math.Sqrt(length * x.largest())
 	for i, e := range x.errors {
 		noise := m.errors[i].peak()
-		flat := max(0, noise-m.independent)*length + m.independent*euclidean + times(noise, e.sum().value())
+		flat := float64(max(0, noise-m.independent)*length) + float64(m.independent*euclidean) + times(noise, e.sum().value())
 		c.errors[i].size = r.add(received(e.size), r.flat(flat))
 	}
 }

@@ -44,7 +44,7 @@ func (r *Rules) Reciprocal(x, factor *Bound, gap, hi float64, f Fault) *Bound {
 		if moved /= 1 - moved; moved < 0 {
 			moved = unknown
 		}
-		relative := moved + f.Relative*(1+moved)
+		relative := moved + float64(f.Relative*(1+moved))
 		// The flat term is for the padding, which is no vertex and has no degree.
 		b.errors[i] = deviation{r.add(b.value.times(relative), floor, r.flat(f.Absolute)), relative, max(f.AtZero, f.Absolute)}
 	}

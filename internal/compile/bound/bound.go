@@ -125,7 +125,7 @@ func (r *Rules) Refreshed(a *Bound) *Bound {
 func (r *Rules) Skewed(a *Bound, share float64) *Bound {
 	b := *a
 	for i, e := range a.errors {
-		b.errors[i] = deviation{r.add(e.times(1+share), a.value.times(share)), e.relative + share*(1+e.relative), e.absolute * (1 + share)}
+		b.errors[i] = deviation{r.add(e.times(1+share), a.value.times(share)), e.relative + float64(share*(1+e.relative)), e.absolute * (1 + share)}
 	}
 	return &b
 }

@@ -87,5 +87,5 @@ func times(a, b float64) float64 {
 	if a == 0 || b == 0 {
 		return 0
 	}
-	return a * b
+	return float64(a * b)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/compile/plan"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/system/portable"
 )
 
 // maxWholeSkew is the most that a skew may move a whole number.
@@ -55,7 +56,7 @@ func roundRatio(ratio scheme.Scale) (k scheme.Scale, skew float64) {
 // brings it to the given scale. It returns nil, having emitted nothing, if
 // that cannot be done accurately.
 func (p *Placer) match(n *node, c *cipher, primes int, scale scheme.Scale) (*cipher, scheme.Scale) {
-	if !p.fits(math.Log2(math.Abs(scale.Float())*c.reach()), primes) {
+	if !p.fits(portable.Log2(math.Abs(scale.Float())*c.reach()), primes) {
 		return nil, one
 	}
 	// Each prime that is divided out lets the ratio be met more closely.
@@ -140,7 +141,7 @@ func (p *Placer) sum(n *node, w want) *cipher {
 	}
 	// Allow for the leftovers of b, which are no larger than its values unless
 	// exact finds that they do not fit.
-	if room := math.Log2(x.size() * max(sumReach(n, x, &cipher{bound: b.Bound()}), b.Bound())); !p.fits(room, x.Primes) {
+	if room := portable.Log2(x.size() * max(sumReach(n, x, &cipher{bound: b.Bound()}), b.Bound())); !p.fits(room, x.Primes) {
 		w.span = max(w.span, a.Bound(), b.Bound())
 		w.prefer = min(w.bits, max(w.prefer, p.floorBits(n)))
 		x = p.anew(a, w)
@@ -150,7 +151,7 @@ func (p *Placer) sum(n *node, w want) *cipher {
 		form.Layout = w.layout
 	}
 	y := p.exact(b, form, false)
-	if !p.fits(math.Log2(x.size()*sumReach(n, x, y)), x.Primes) {
+	if !p.fits(portable.Log2(x.size()*sumReach(n, x, y)), x.Primes) {
 		y = p.exact(b, form, true)
 	}
 	return p.combine(n, x, one, y, one)
@@ -166,7 +167,7 @@ func (p *Placer) align(n, a, b *node, x, y *cipher) *cipher {
 	if x.size() < y.size() {
 		a, b, x, y = b, a, y, x
 	}
-	bits := math.Log2(x.size() * reach)
+	bits := portable.Log2(x.size() * reach)
 	if over := p.primesFor(bits) - primes; over > 0 && x.Primes-over >= primes {
 		return p.align(n, a, b, p.rescale(a, x, one, over), y)
 	}
@@ -175,16 +176,16 @@ func (p *Placer) align(n, a, b *node, x, y *cipher) *cipher {
 	boost := math.Ceil(y.size() / x.size() / p.exactSkew)
 	_, skew := roundRatio(x.Scale.Over(y.Scale))
 	for _, k := range []float64{1, boost} {
-		if k < boost && p.fits(bits+math.Log2(boost), primes) && skew > p.exactSkew {
+		if k < boost && p.fits(bits+portable.Log2(boost), primes) && skew > p.exactSkew {
 			continue
 		}
-		if times := scheme.NewScale(k); p.fits(bits+math.Log2(k), primes) && p.fits(x.bits()+math.Log2(k), primes) {
+		if times := scheme.NewScale(k); p.fits(bits+portable.Log2(k), primes) && p.fits(x.bits()+portable.Log2(k), primes) {
 			if m, km := p.match(b, y, primes, x.Scale.Times(times)); m != nil {
 				return p.combine(n, x, times, m, km)
 			}
 		}
 	}
-	if p.fits(math.Log2(y.size()*reach), primes) && p.fits(y.bits(), primes) {
+	if p.fits(portable.Log2(y.size()*reach), primes) && p.fits(y.bits(), primes) {
 		if m, km := p.match(a, x, primes, y.Scale); m != nil {
 			return p.combine(n, y, one, m, km)
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/system/portable"
 )
 
 // A ciphertext holds value · scale in primeBits for each of its primes.
@@ -91,7 +92,7 @@ func (b *budget) floorBits(n *node) float64 {
 	if n.weighted && b.fine > 0 {
 		return b.fine
 	}
-	return min(b.most, max(b.least, math.Log2(n.Bound())+b.wide))
+	return min(b.most, max(b.least, portable.Log2(n.Bound())+b.wide))
 }
 
 // toRead is what suits a value that only the owner will read.

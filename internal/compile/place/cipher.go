@@ -8,6 +8,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/compile/schedule"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/system/portable"
 )
 
 // A cipher is one encrypted form of a node.
@@ -25,7 +26,7 @@ type cipher struct {
 
 func (c *cipher) size() float64  { return math.Abs(c.Scale.Float()) }
 func (c *cipher) reach() float64 { return max(c.bound, c.pad, c.lanes) }
-func (c *cipher) bits() float64  { return math.Log2(c.size() * c.reach()) }
+func (c *cipher) bits() float64  { return portable.Log2(c.size() * c.reach()) }
 func (c *cipher) clean() bool    { return c.pad == 0 && c.lanes == 0 }
 
 func (c *cipher) in(layout tile.Layout) bool { return c.anyLayout || c.Layout == layout }
@@ -89,7 +90,7 @@ func (w want) beside(c *cipher) want {
 }
 
 // scale returns the largest scale that w allows c's values.
-func (w want) scale(reach float64) float64 { return math.Exp2(w.bits) / max(w.span, reach) }
+func (w want) scale(reach float64) float64 { return portable.Exp2(w.bits) / max(w.span, reach) }
 
 // suits reports whether c is what w wants, primes and scale aside.
 func (w want) suits(c *cipher) bool {

@@ -9,6 +9,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/interval"
+	"github.com/cryptgraph/cryptgraph/internal/system/portable"
 )
 
 // A precision is a way of spending all the primes between two refreshes: the bits to
@@ -39,7 +40,7 @@ type wire struct {
 
 // input returns x, with the bits that suit it once it is brought to magnitudes of 1 by a factor.
 func (c *circuit) input(x *node, factor float64) *wire {
-	bits := c.bits + math.Log2(factor*x.Bound())
+	bits := c.bits + portable.Log2(factor*x.Bound())
 	w := want{layout: tile.ByRow, clean: true, primes: c.maxPrimes, bits: bits, prefer: bits}
 	return &wire{cipher: c.anew(x, w)}
 }
@@ -62,7 +63,7 @@ func (c *circuit) ready(w *wire) {
 
 func (c *circuit) renew(w *wire) {
 	t, of := c.refresh(c.n, w.cipher, max(c.most, math.Ceil(c.bits)), true)
-	form := barrier.Form{Layout: w.Layout, Primes: c.maxPrimes, Scale: scheme.NewScale(math.Exp2(c.bits) / w.bound)}
+	form := barrier.Form{Layout: w.Layout, Primes: c.maxPrimes, Scale: scheme.NewScale(portable.Exp2(c.bits) / w.bound)}
 	w.cipher, w.depth = c.answer(t, form, w.bound, of), 0
 }
 

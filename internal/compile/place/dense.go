@@ -11,6 +11,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/shape"
+	"github.com/cryptgraph/cryptgraph/internal/system/portable"
 )
 
 // dense stores every entry of a plane, in tiles. docs/packing.md has the layout.
@@ -99,7 +100,7 @@ func (p dense) like(m *cipher, primes int, bits float64) want {
 
 func (p dense) plainSums(n *node, m *cipher, w want) *cipher {
 	c, instr := sumsOf(n, m)
-	growth := max(0, math.Log2(c.reach()/m.bound))
+	growth := max(0, portable.Log2(c.reach()/m.bound))
 	if !p.fits(m.bits()+growth, m.Primes) {
 		m = p.strict(n.args[0], p.like(m, p.readPrimes, p.capacity(p.readPrimes)-growth))
 	}
@@ -118,23 +119,23 @@ func (p dense) matrixVector(n *node, m *cipher, vector *node, w want) *cipher {
 	c, instr := sumsOf(n, m)
 	span := w.span * c.reach() / c.bound
 	vectorScale := func(primes int, matrixScale float64) float64 {
-		return math.Exp2(p.capacityFor(n, primes)) / span / matrixScale
+		return portable.Exp2(p.capacityFor(n, primes)) / span / matrixScale
 	}
 
-	small := min(m.size(), math.Exp2(p.maskBits)/m.bound)
-	if matrix.MaskLike() && vectorScale(p.sumPrimes, small)*min(1, vector.Bound()) >= math.Exp2(p.vectorBits) {
+	small := min(m.size(), portable.Exp2(p.maskBits)/m.bound)
+	if matrix.MaskLike() && vectorScale(p.sumPrimes, small)*min(1, vector.Bound()) >= portable.Exp2(p.vectorBits) {
 		c.Primes, m = p.sumPrimes, p.strict(matrix, p.like(m, p.sumPrimes, p.maskBits))
 	} else {
 		c.Primes = p.sumPrimes + 1
 		// The bits that matrix and vector have between them.
-		shared := func() float64 { return math.Log2(vectorScale(c.Primes, 1) * m.bound * vector.Bound()) }
+		shared := func() float64 { return portable.Log2(vectorScale(c.Primes, 1) * m.bound * vector.Bound()) }
 		if shared() < m.bits()+p.floorBits(vector) {
 			span = c.reach()
 		}
 		m = p.strict(matrix, p.like(m, c.Primes, min(p.capacity(c.Primes), max(shared()/2, shared()-p.floorBits(vector)))))
 	}
 
-	bits := min(p.capacity(c.Primes), math.Log2(vectorScale(c.Primes, m.size())*vector.Bound()))
+	bits := min(p.capacity(c.Primes), portable.Log2(vectorScale(c.Primes, m.size())*vector.Bound()))
 	wanted := want{layout: other(c.Layout), clean: true, primes: c.Primes, bits: bits, prefer: bits}
 	x := p.strict(vector, wanted)
 	x = p.raise(vector, x, c.Primes, wanted.scale(vector.Bound()))
@@ -166,15 +167,15 @@ func (p dense) maskNoise() float64 {
 func (p dense) evenFactors(n *node, bits float64) (x, y *cipher, ok bool) {
 	const fewer = 5 // bits for a mask, which is not rotated
 	a, b := n.args[0], n.args[1]
-	wideA, wideB := math.Log2(a.Bound()), math.Log2(b.Bound())
+	wideA, wideB := portable.Log2(a.Bound()), portable.Log2(b.Bound())
 	even := (bits + fewer - 2*(wideA+wideB)) / 3
-	bitsA, bitsB := even+wideA+wideB/2, even+wideB+wideA/2
+	bitsA, bitsB := even+wideA+float64(wideB/2), even+wideB+float64(wideA/2)
 	if mask := bits - bitsA - bitsB; n.Span.Whole || mask < p.laneMaskBits[0] || mask > p.laneMaskBits[2] || bitsA < p.leastBits(a) || bitsB < p.leastBits(b) {
 		return nil, nil, false
 	}
 	raised := func(f *node, bits float64) *cipher {
 		c := p.factor(f, bits)
-		return p.multiply(f, c, scheme.NewScale(max(1, math.Floor(math.Exp2(bits-c.bits())))))
+		return p.multiply(f, c, scheme.NewScale(max(1, math.Floor(portable.Exp2(bits-c.bits())))))
 	}
 	return raised(a, bitsA), raised(b, bitsB), true
 }
@@ -185,7 +186,7 @@ func (p dense) product(n *node) *cipher {
 	a.mustHold()
 	b.mustHold()
 	// Partial sums are masked, so a promise on the whole does not bound them.
-	growth := math.Log2(float64(a.Dims.Cols))
+	growth := portable.Log2(float64(a.Dims.Cols))
 	budget := p.capacity(p.maxPrimes) - growth - minMaskBits
 	x, y, even := p.evenFactors(n, budget+minMaskBits)
 	if !even {
@@ -194,9 +195,9 @@ func (p dense) product(n *node) *cipher {
 	}
 	room := budget + minMaskBits - x.bits() - y.bits()
 	if !even { // where there is room, leave enough for the result's rows to be summed
-		room = max(min(room, usualMaskBits), room-math.Log2(float64(max(n.Dims.Rows, n.Dims.Cols))))
+		room = max(min(room, usualMaskBits), room-portable.Log2(float64(max(n.Dims.Rows, n.Dims.Cols))))
 	}
-	mask := scheme.NewScale(math.Exp2(min(maxMaskBits, room)))
+	mask := scheme.NewScale(portable.Exp2(min(maxMaskBits, room)))
 
 	c := &cipher{Form: barrier.Form{Layout: tile.ByRow, Primes: p.maxPrimes - 1}, bound: n.Bound()}
 	c.Scale = x.Scale.Times(y.Scale).Times(mask).Over(p.dropped(x, 1))
@@ -206,7 +207,7 @@ func (p dense) product(n *node) *cipher {
 }
 
 func (p dense) triangles(n *node) *cipher {
-	maskBits := math.Log2(p.packing.Scales[0])
+	maskBits := portable.Log2(p.packing.Scales[0])
 	x, y, z := p.factor(n.args[0], maskBits), p.factor(n.args[1], maskBits), p.factor(n.args[2], maskBits)
 	c := &cipher{Form: barrier.Form{Layout: tile.ByRow, Primes: p.maxPrimes - 1}, bound: n.Bound(), lanes: rowSumLanes(n)}
 
@@ -214,7 +215,7 @@ func (p dense) triangles(n *node) *cipher {
 	// given, and the masks that unpack z bring it to whatever is left.
 	last := p.dropped(x, 1)
 	pathScale := x.Scale.Times(y.Scale).Over(last)
-	mask := scheme.NewScale(last.Float() * min(math.Exp2(p.triangleMaskSpare), math.Exp2(p.capacity(c.Primes))/c.reach()/math.Abs(pathScale.Float())/z.size()))
+	mask := scheme.NewScale(last.Float() * min(portable.Exp2(p.triangleMaskSpare), portable.Exp2(p.capacity(c.Primes))/c.reach()/math.Abs(pathScale.Float())/z.size()))
 	zScale := z.Scale.Times(mask).Over(last)
 	c.Scale = pathScale.Times(zScale)
 

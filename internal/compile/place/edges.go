@@ -54,7 +54,7 @@ func (e entry) plus(f entry) entry {
 func (e entry) times(f entry) entry {
 	switch one := (entry{constant: 1}); {
 	case e.formula == nil && f.formula == nil, e.isZero(), f.isZero():
-		return entry{constant: e.constant*f.constant + 0}
+		return entry{constant: float64(e.constant*f.constant) + 0}
 	case e == one:
 		return f
 	case f == one:

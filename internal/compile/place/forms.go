@@ -9,6 +9,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/compile/plan"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/system/portable"
 )
 
 // There are three ways to get a node as a ciphertext: loose takes what comes,
@@ -132,7 +133,7 @@ func (p *Placer) exact(n *node, form barrier.Form, clean bool) *cipher {
 		return p.exact(n.args[0], form, clean).scaled(n)
 	}
 	if !n.flexible() {
-		bits := math.Log2(math.Abs(form.Scale.Float()) * n.Bound())
+		bits := portable.Log2(math.Abs(form.Scale.Float()) * n.Bound())
 		p.loose(n, want{layout: form.Layout, primes: form.Primes, bits: bits, prefer: bits})
 	}
 	for _, c := range slices.Clone(n.forms) {

@@ -1,11 +1,10 @@
 package place
 
 import (
-	"math"
-
 	"github.com/cryptgraph/cryptgraph/internal/compile/algebra"
 	"github.com/cryptgraph/cryptgraph/internal/compile/plan"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
+	"github.com/cryptgraph/cryptgraph/internal/system/portable"
 )
 
 // leastBits returns the bits that n takes as a factor.
@@ -31,7 +30,7 @@ func (p *Placer) room(n *node, w want, least float64) (primes int, bits float64)
 		spare    = 16               // bits that are worth a prime
 	)
 	for primes = max(p.productPrimes, w.primes); ; primes++ {
-		bits = w.bits + perPrime*float64(primes-w.primes)
+		bits = w.bits + float64(perPrime*float64(primes-w.primes))
 		// A matrix takes all primes, since refreshing it would cost n².
 		if primes == p.maxPrimes || n.Dims.Cols == 0 && bits >= least+spare {
 			break
@@ -61,14 +60,14 @@ func (p *Placer) entrywiseProduct(n *node, w want) *cipher {
 		leastB = p.floorBits(b)
 	}
 	primes, budget := p.room(n, w, leastA+leastB)
-	budget = min(p.capacityFor(n, primes), max(budget+min(0, math.Log2(a.Bound()*b.Bound()/w.span)), leastA+leastB))
+	budget = min(p.capacityFor(n, primes), max(budget+min(0, portable.Log2(a.Bound()*b.Bound()/w.span)), leastA+leastB))
 
 	// The noise of each factor is multiplied by the other, so both are given the
 	// bits of the wider. They get only a few more, so that the form that is
 	// made for one product is likely to fit the next.
 	ideal := max(p.floorBits(a), p.floorBits(b)) + p.ample
 	factor := want{layout: w.layout, anyLayout: w.anyLayout, primes: primes}
-	factor.bits, factor.prefer = budget-leastB, min(ideal, p.floorBits(a)+max(0, budget-p.floorBits(a)-leastB)/2)
+	factor.bits, factor.prefer = budget-leastB, min(ideal, p.floorBits(a)+float64(max(0, budget-p.floorBits(a)-leastB)/2))
 	if a == b {
 		factor.bits = budget / 2
 	}

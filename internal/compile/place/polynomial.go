@@ -77,37 +77,37 @@ func (c *circuit) chain(x *node, early precision) *chain {
 	c.precision = early
 	// A number that is one gap too large must not pass for 0.
 	gap, hi := x.Span.Gap, x.Span.Hi
-	first := 2 / (hi + 1.5*gap)
+	first := 2 / (hi + float64(1.5*gap))
 	in := c.input(x, first)
 	s := &chain{operand: c.worst(in.past)}
-	off := c.take(in, hi) * first
+	off := float64(c.take(in, hi) * first)
 	s.z = c.line(-first, in, 1)
 	noise := c.take(s.z, 1)
-	s.far, s.near, s.slip = (1-first*gap+off+noise)*slack, off+noise, noise
+	s.far, s.near, s.slip = (1-float64(first*gap)+off+noise)*slack, off+noise, noise
 	if !(s.far < 1) {
 		c.refuse(x, off/first)
 	}
 	for step, done := 0, false; !done; step++ {
-		g := 2 / (2 - s.far*s.far)
-		far := max(g-1, g*s.far*s.far-(g-1)) * slack
+		g := 2 / (2 - float64(s.far*s.far))
+		far := float64(max(g-1, float64(g*s.far*s.far)-(g-1)) * slack)
 		if done = far <= goal/4 || step == maxSteps; done && last.bits != c.bits {
 			c.precision = last
 			c.renew(s.z)
 		}
 		c.ready(s.z)
 		if x.divisor {
-			s.slip = g*(1+s.far)*s.slip + (hi+gap)*s.advance(c, g, first)
+			s.slip = float64(g*(1+s.far)*s.slip) + float64((hi+gap)*s.advance(c, g, first))
 		}
 		s.z = c.line(g, c.mul(s.z, s.z), 1-g)
 		noise = c.take(s.z, 1)
-		s.far, s.near, s.slip = far+noise, g*s.near*(2+s.near)+noise, s.slip+noise
+		s.far, s.near, s.slip = far+noise, float64(g*s.near*(2+s.near))+noise, s.slip+noise
 	}
 	c.ready(s.z)
 	t := c.line(-1, s.z, 1)
 	t.bound = 1 + s.far
 	s.bit = c.mul(t, t)
 	noise = c.take(s.bit, 1)
-	s.offAtZero, s.off = s.near*s.near+noise, s.far*(2+s.far)+noise
+	s.offAtZero, s.off = float64(s.near*s.near)+noise, float64(s.far*(2+s.far))+noise
 	return s
 }
 
@@ -158,7 +158,7 @@ func (c *circuit) reciprocal(x *node) (*wire, *bound.Bound) {
 		factor = c.worst(x.args[0].forms[0].past)
 	}
 	return r, c.rules.Reciprocal(s.operand, factor, x.Span.Gap, x.Span.Hi, bound.Fault{
-		AtZero: s.y.bound*s.offAtZero + noise, Relative: (s.far + s.slip + s.off) * (1 + s.off), Absolute: noise,
+		AtZero: float64(s.y.bound*s.offAtZero) + noise, Relative: (s.far + s.slip + s.off) * (1 + s.off), Absolute: noise,
 	})
 }
 
@@ -166,9 +166,9 @@ func (c *circuit) reciprocal(x *node) (*wire, *bound.Bound) {
 // nearest to 1, and how far short of 1 it then leaves them.
 func cubic(short, over float64) (k, left float64) {
 	m := 1 - short
-	k = math.Sqrt(3 / (1 + m + m*m))
+	k = math.Sqrt(3 / (1 + m + float64(m*m)))
 	deficit := func(s float64) float64 { return s * s * (3 - s) / 2 * slack }
-	return k, max(deficit(1-k+k*short), deficit(1-k-k*over))
+	return k, max(deficit(1-k+float64(k*short)), deficit(1-k-float64(k*over)))
 }
 
 // positive is the bit that says whether the whole number x is above 0: the sign of x − ½.
@@ -179,7 +179,7 @@ func (c *circuit) positive(x *node) (*wire, *bound.Bound) {
 	off := c.take(in, x.Bound())
 	u := c.line(first, c.line(1, in, -0.5), 0)
 	over := c.take(u, 1)
-	short := (1 - first*(0.5-off) + over) * slack
+	short := float64((1 - float64(first*(0.5-off)) + over) * slack)
 	if !(short < 1) {
 		c.refuse(x, off)
 	}
@@ -192,7 +192,7 @@ func (c *circuit) positive(x *node) (*wire, *bound.Bound) {
 		short, done = left+over, left <= goal || step == maxSteps
 	}
 	bit := c.line(0.5, u, 0.5)
-	return bit, c.rules.Opaque(operand, interval.Bit(), short/2+c.take(bit, 1))
+	return bit, c.rules.Opaque(operand, interval.Bit(), float64(short/2)+c.take(bit, 1))
 }
 
 // root follows u = √(x/hi) through the same cubic, as z = u² and y = u·√x.
@@ -217,7 +217,7 @@ func (c *circuit) root(x *node) (*wire, *bound.Bound) {
 		y, z = c.mul(y, h), c.mul(z, c.mul(h, h))
 		noiseY, noiseZ, least := c.take(y, top), c.take(z, 1), 1-left
 		over = noiseZ / least
-		zeroY, zeroZ = zeroY*h.bound+noiseY, zeroZ*h.bound*h.bound+noiseZ
+		zeroY, zeroZ = float64(zeroY*h.bound)+noiseY, float64(zeroZ*h.bound*h.bound)+noiseZ
 		slip += noiseY/(least*math.Sqrt(gap)) + over/least
 		short, done = left+over, left <= goal || step == maxSteps
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/compile/schedule"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
+	"github.com/cryptgraph/cryptgraph/internal/system/portable"
 )
 
 const (
@@ -67,7 +68,7 @@ func (p *pool) open(n *node, c *cipher, most float64) (plan.Read, *cipher) {
 		p.refuse(n, off)
 	}
 	for drop := 1; c.bits() > most && drop < c.Primes; drop++ {
-		scale := math.Exp2(min(most, p.capacity(c.Primes-drop)+1)-0.01) / c.reach()
+		scale := portable.Exp2(min(most, p.capacity(c.Primes-drop)+1)-0.01) / c.reach()
 		if k := math.Floor(scale * p.dropped(c, drop).Float() / c.size()); k >= 1 || drop == c.Primes-p.readPrimes {
 			c = p.rescale(n, c, scheme.NewScale(max(k, 1)), drop)
 			break
@@ -139,7 +140,7 @@ func (p *pool) encrypt(n *node, form barrier.Form) *cipher {
 		n.request, n.answered = p.refresh(n, p.computed(n), p.openBits(n), false)
 	}
 	// The members' fixed point has room for a mask only on so many bits. A larger scale is a multiple.
-	k := scheme.NewScale(math.Exp2(max(0, math.Ceil(math.Log2(math.Abs(form.Scale.Float())*n.Bound())-barrier.MostOpened))))
+	k := scheme.NewScale(portable.Exp2(max(0, math.Ceil(portable.Log2(math.Abs(form.Scale.Float())*n.Bound())-barrier.MostOpened))))
 	form.Scale = form.Scale.Over(k)
 	return p.multiply(n, p.answer(n.request, form, n.Bound(), n.answered), k)
 }

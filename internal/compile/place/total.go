@@ -6,6 +6,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/compile/plan"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
+	"github.com/cryptgraph/cryptgraph/internal/system/portable"
 )
 
 // inputNoise is what the rotations of an operand add to it.
@@ -23,8 +24,8 @@ func (p *Placer) padded(n int) int { return p.packing.Geometry.Blocks(n) * p.pac
 func (p *Placer) aggregate(n *node, hint want) *cipher {
 	a := n.args[0]
 	a.mustHold()
-	growth := math.Log2(float64(a.Dims.Rows))
-	bits := min(p.totalBits, p.floorBits(a)+growth+max(0, p.totalSpare-math.Log2(hint.span/n.Bound())))
+	growth := portable.Log2(float64(a.Dims.Rows))
+	bits := min(p.totalBits, p.floorBits(a)+growth+max(0, p.totalSpare-portable.Log2(hint.span/n.Bound())))
 	w := want{anyLayout: true, clean: true, primes: p.sumPrimes, bits: bits, prefer: bits, span: a.Bound() * float64(a.Dims.Rows)}
 	x := p.loose(a, w)
 	if !x.clean() || x.Primes < p.sumPrimes || x.bits()+growth > p.totalBits+1 {

@@ -10,6 +10,7 @@ import (
 	"github.com/cryptgraph/cryptgraph/internal/protocol/accuracy"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/barrier"
 	"github.com/cryptgraph/cryptgraph/internal/protocol/interval"
+	"github.com/cryptgraph/cryptgraph/internal/system/portable"
 )
 
 // A flood asks whether any message came, and sends the answer on. A count of the messages
@@ -89,11 +90,11 @@ func (p dense) twoHops(inner, more, outer *node) *node {
 	last := counted(outer, vertices*middle.Bound())
 
 	m, vector := p.stored(inner.args[0]), inner.args[1]
-	scale := math.Exp2(p.capacity(m.Primes-1)) / last.Bound() / m.size() / m.size() * p.dropped(m, 1).Float()
+	scale := portable.Exp2(p.capacity(m.Primes-1)) / last.Bound() / m.size() / m.size() * p.dropped(m, 1).Float()
 	if p.inputNoise()/scale*math.Sqrt(vertices)*vertices > twoHopsNoise {
 		return nil
 	}
-	bits := math.Log2(scale * vector.Bound())
+	bits := portable.Log2(scale * vector.Bound())
 	w := want{layout: tile.ByRow, clean: true, primes: m.Primes, bits: bits, prefer: bits}
 	x := p.strict(vector, w)
 	x = p.raise(vector, x, m.Primes, w.scale(vector.Bound()))

@@ -64,7 +64,7 @@ func Measure(xs []float64, cols int) Estimate {
 		for j, x := range row {
 			e.Lo, e.Hi = min(e.Lo, x), max(e.Hi, x)
 			e.Least = min(e.Least, max(math.Abs(x), math.MaxFloat64*(1-Below(0, math.Abs(x)))))
-			across, down[j] = across+x*x, down[j]+x*x
+			across, down[j] = across+float64(x*x), down[j]+float64(x*x)
 		}
 		e.Norm = max(e.Norm, across)
 	}

@@ -106,7 +106,7 @@ func (c *Clamp) factorize(roots []float64) {
 		c.centre = math.Floor(c.c * c.c / 8)
 		for ; len(roots) > 1; roots = roots[1 : len(roots)-1] {
 			a, b := roots[0], roots[len(roots)-1]
-			c.factors = append(c.factors, factor{a*b - c.centre, c.c - a - b, -1})
+			c.factors = append(c.factors, factor{float64(a*b) - c.centre, c.c - a - b, -1})
 		}
 	}
 	// The first factor is multiplied by the last, so one that is left over meets the largest.
@@ -119,9 +119,9 @@ func (c *Clamp) factorize(roots []float64) {
 func (c *Clamp) measure(members int) {
 	for count := range members + 1 {
 		y, product := c.first(count), 1.0
-		v := y*(c.c-y) - c.centre
+		v := float64(y*(c.c-y)) - c.centre
 		for _, f := range c.factors {
-			product *= f.constant + f.first*y + f.second*v
+			product *= f.constant + float64(f.first*y) + float64(f.second*v)
 		}
 		c.yBound, c.vBound, c.bitBound = max(c.yBound, y), max(c.vBound, math.Abs(v)), max(c.bitBound, math.Abs(c.whole-product))
 	}

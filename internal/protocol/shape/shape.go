@@ -6,13 +6,13 @@ package shape
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/arith/kernel"
 	"github.com/cryptgraph/cryptgraph/internal/arith/mesh"
 	"github.com/cryptgraph/cryptgraph/internal/arith/scheme"
 	"github.com/cryptgraph/cryptgraph/internal/arith/tile"
+	"github.com/cryptgraph/cryptgraph/internal/system/portable"
 )
 
 const (
@@ -183,11 +183,11 @@ func (s Shape) Pack() Packing {
 	// A count of triangles is a product of three masks that can reach n², and
 	// must fit in the usable bits of all the primes.
 	usable := float64(kernel.Bits*s.Set().Parameters().MaxPrimes() - 3)
-	mask := math.Exp2(min(bits.mask, (usable-2*math.Log2(float64(s.Vertices)))/3))
+	mask := portable.Exp2(min(bits.mask, (usable-2*portable.Log2(float64(s.Vertices)))/3))
 	p := Packing{Shape: s, Geometry: tile.Choose(s.Set(), dims.Rows, dims.Cols)}
 	p.Scales[Arcs], p.Scales[Links] = mask, mask
 	if s.Kind.Weighted {
-		p.Scales[Weights] = math.Exp2(bits.weights) / s.MaxWeight
+		p.Scales[Weights] = portable.Exp2(bits.weights) / s.MaxWeight
 	}
 	return p
 }
