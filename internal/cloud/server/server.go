@@ -135,6 +135,7 @@ func (s *Server) Serve(ctx context.Context) error {
 	}()
 	var inspecting sync.WaitGroup
 	inspecting.Go(func() { s.inspector.run(ctx) })
+	inspecting.Go(func() { build() }) // so that the first run need not wait for it
 	s.tidy(ctx)
 	inspecting.Wait()
 

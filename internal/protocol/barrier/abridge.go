@@ -1,6 +1,7 @@
 package barrier
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -53,7 +54,9 @@ func surveyOf(h accuracy.History) survey {
 		}
 		a, b := operands[0], operands[1]
 		switch s.Kind {
-		case accuracy.Noted, accuracy.Public:
+		case accuracy.Noted: // what should be 0 may have kept some noise, and has the scale of a 1
+			a = survey{largest: cmp.Or(s.Known.Max(), 1)}
+		case accuracy.Public:
 			a = survey{largest: s.Known.Max(), stray: s.Known.Noise}
 		case accuracy.Add:
 			a = survey{a.largest + b.largest, max(a.least, b.least), a.stray + b.stray, a.shared || b.shared}
@@ -105,7 +108,7 @@ func summed(s accuracy.Step, matrix, x survey) survey {
 	return sum // a product ends by adding up the copies, which makes them equal
 }
 
-// worstDeviation bounds the deviation of whole numbers on any graph.
+// worstDeviation bounds the noise of o on any graph. For whole numbers that is all their error.
 func (o Operand) worstDeviation(g tile.Geometry, vertices int) float64 {
 	notes := make([]accuracy.Tracked, len(o.History))
 	for _, s := range o.History {
@@ -138,15 +141,16 @@ func (o Operand) Abridgement(p shape.Packing, seeded bool) (how tile.Abridgement
 	if p.Sparse() || p.Pooled() || o.Dims.Cols > 0 || len(o.History)+1 >= accuracy.MaxFollowed {
 		return how, false
 	}
-	s := surveyOf(o.History)
+	s, worst := surveyOf(o.History), o.worstDeviation(g, p.Vertices)
 	allowed := negligible * s.least
-	if o.Claim.Whole && o.worstDeviation(g, p.Vertices) <= safeWhole {
+	if o.Claim.Whole && worst <= safeWhole {
 		allowed = max(allowed, spareWhole)
 	}
 	harmless := func(how tile.Abridgement) bool { return o.addedNoise(g, s, how) <= allowed }
 	how = tile.Abridgement{Layout: o.Layout, Primes: o.Primes, Together: min(g.MostTogether(o.Layout), g.Blocks(o.Dims.Rows))}
+	reach := (s.largest + accuracy.Sigmas*worst) * math.Abs(o.Scale.Float())
 	// A promise may be broken, and then needs all its room to show.
-	if room := fullest * math.Exp2(float64(kernel.Bits*o.Primes)) / math.Abs(s.largest*o.Scale.Float()); o.Claim.Basis == Derived && room >= 2 {
+	if room := fullest * math.Exp2(float64(kernel.Bits*o.Primes)) / reach; o.Claim.Basis == Derived && room >= 2 {
 		how.Raised = int(min(math.Log2(room), float64(scheme.MostDropped(o.Primes))))
 	}
 	if o.Unfolded || !harmless(how) {
