@@ -149,7 +149,7 @@ func TestCloudCannotTellGraphsApart(t *testing.T) {
 		"pagerank": "--iterations 3", "communities": "--iterations 2", "components": "--hops 3",
 		"bfs": "--hops 3 --source PREFIX000", "sssp": "--hops 1 --source PREFIX000",
 		"risk":        "--iterations 1 --scores-file PREFIX.csv",
-		"eigenvector": "--iterations 2", "cores": "--rounds 2", "strong-components": "--rounds 2",
+		"eigenvector": "--iterations 2", "cores": "--rounds 3", "strong-components": "--rounds 2",
 		"harmonic": "--hops 1", "betweenness": "--hops 1 --sources PREFIX000",
 	}
 	for _, def := range shipped.Programs() {
@@ -161,8 +161,8 @@ func TestCloudCannotTellGraphsApart(t *testing.T) {
 		seen := map[string]string{}
 		for name, prefix := range prefixes {
 			p := s.start(strings.NewReplacer("GRAPH", name, "PREFIX", prefix).Replace(line) + " --server tap.json")
-			// One hop of sssp is too few for the dense graph, and even that must not show.
-			if tooFew := name == "b" && strings.Contains(line, "sssp"); (p.status() != 0) != tooFew {
+			// So few hops or rounds are too few for the dense graph, and even that must not show.
+			if tooFew := name == "b" && (strings.Contains(line, "--hops 1") || strings.Contains(line, "--rounds")); (p.status() != 0) != tooFew {
 				t.Fatalf("%v: status %d\n%s", p.Args, p.status(), &p.stderr)
 			}
 			sizes, traffic := tp.take()
