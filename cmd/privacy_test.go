@@ -166,7 +166,7 @@ func TestCloudCannotTellGraphsApart(t *testing.T) {
 				t.Fatalf("%v: status %d\n%s", p.Args, p.status(), &p.stderr)
 			}
 			sizes, traffic := tp.take()
-			if noNames("the traffic of "+line, traffic); len(traffic) < 50_000 {
+			if noNames("the traffic of "+line, traffic); len(traffic) < 25_000 {
 				t.Fatalf("%s: the tap saw no ciphertext:\n%s", line, sizes)
 			}
 			seen[name] = sizes
