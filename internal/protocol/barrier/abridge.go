@@ -22,7 +22,7 @@ const (
 	negligible = 1.0 / 8
 	// Whole numbers are exact while their deviation is below 0.5/accuracy.Sigmas. Those
 	// that stay below safeWhole on any graph can take spareWhole more.
-	safeWhole, spareWhole = 0x1p-6, 0x1p-7
+	safeWhole, spareWhole = 0.016, 0.008
 	// fullest is the share of the modulus up to which values are raised. From 3/8 on, the
 	// owner takes them to have overflowed.
 	fullest = 0.3
@@ -32,8 +32,8 @@ const (
 type survey struct {
 	// largest bounds every slot, padding and leftovers too. It rests on no promise.
 	largest float64
-	// least is noise that the value has at any vertex with an arc.
-	least float64
+	// least is noise that the value has at every vertex, and usual at any with an arc.
+	least, usual float64
 	// stray bounds the noise that differs between a vertex's copies, in layout ByCol.
 	stray float64
 	// shared is set if vertices may have that noise in common, as they have a total's.
@@ -59,16 +59,17 @@ func surveyOf(h accuracy.History) survey {
 		case accuracy.Public:
 			a = survey{largest: s.Known.Max(), stray: s.Known.Noise}
 		case accuracy.Add:
-			a = survey{a.largest + b.largest, max(a.least, b.least), a.stray + b.stray, a.shared || b.shared}
+			a = survey{a.largest + b.largest, max(a.least, b.least), max(a.usual, b.usual), a.stray + b.stray, a.shared || b.shared}
 		case accuracy.Mul:
 			a = survey{
 				largest: a.largest * b.largest, least: max(a.least*constant(h[s.B]), b.least*constant(h[s.A])),
+				usual: max(a.usual*constant(h[s.B]), b.usual*constant(h[s.A])),
 				stray: a.stray*b.largest + b.stray*a.largest + accuracy.Sigmas*a.stray*b.stray, shared: a.shared || b.shared,
 			}
 		case accuracy.Dot:
 			a = summed(s, a, b)
 		case accuracy.Noisy:
-			a.least, a.stray = math.Hypot(a.least, s.X), math.Hypot(a.stray, s.X)
+			a.least, a.usual, a.stray = math.Hypot(a.least, s.X), math.Hypot(a.usual, s.X), math.Hypot(a.stray, s.X)
 		case accuracy.Spread:
 			a = survey{largest: a.largest, stray: math.Inf(1)}
 		case accuracy.Skewed, accuracy.Within: // a promise may be the very thing to check
@@ -96,13 +97,13 @@ func summed(s accuracy.Step, matrix, x survey) survey {
 	sum := survey{largest: s.X * matrix.largest * x.largest}
 	switch plane, _ := s.Sum.Over.Plane(); {
 	case s.Sum.Over == accuracy.Everyone: // each copy has a total of its own
-		if sum.least, sum.stray, sum.shared = x.least, math.Sqrt(s.X)*x.stray, true; x.shared {
+		if sum.least, sum.usual, sum.stray, sum.shared = x.least, x.least, math.Sqrt(s.X)*x.stray, true; x.shared {
 			sum.stray = s.X * x.stray
 		}
 	case s.Sum.From == 0:
 		sum.stray = math.Inf(1)
 	case s.Sum.Over >= accuracy.Stored && shape.Plane(plane) != shape.Weights:
-		sum.least = x.least
+		sum.usual = x.usual
 	default: // a weight, or an entry that is computed, may be as small as any
 	}
 	return sum // a product ends by adding up the copies, which makes them equal
@@ -153,8 +154,10 @@ func (o Operand) Abridgement(p shape.Packing, seeded bool) (how tile.Abridgement
 	if room := fullest * math.Exp2(float64(kernel.Bits*o.Primes)) / reach; o.Claim.Basis == Derived && room >= 2 {
 		how.Raised = int(min(math.Log2(room), float64(scheme.MostDropped(o.Primes))))
 	}
-	if o.Unfolded || !harmless(how) {
+	if shared := o.addedNoise(g, s, how); o.Unfolded || !(shared <= max(allowed, negligible*s.usual)) {
 		how.Together = 1
+	} else {
+		allowed = max(allowed, (1+negligible)*shared)
 	}
 	for how.Dropped = scheme.MostDropped(o.Primes); how.Dropped > 0 && !harmless(how); {
 		how.Dropped--
