@@ -62,13 +62,18 @@ func (s share) of(n int) (first, end int, err error) {
 
 // build returns the array whose ciphertext k of stack t is compute(t, k).
 func (m *Machine) build(ctx context.Context, d Dims, primes int, compute func(t, k int) (scheme.Ciphertext, error)) (*Array, error) {
-	out := newArray(m.geometry, d, primes)
 	n, height := m.geometry.shape(d)
+	out := &Array{geometry: m.geometry, dims: d, primes: primes, stacks: make([]*stack, n)}
+	if height > 1 {
+		out = newArray(m.geometry, d, primes)
+	}
 	err := m.pool.Each(ctx, n*height, func(task int) error {
 		t, k := task/height, task%height
 		c, err := compute(t, k)
-		if err == nil {
+		if err == nil && height > 1 {
 			out.stacks[t].store(k, c)
+		} else if err == nil {
+			out.stacks[t] = m.geometry.adopt(c)
 		}
 		return err
 	})

@@ -29,12 +29,18 @@ func (f frame) newPlane() *plane {
 	if p, ok := pool.Get().(*plane); ok {
 		return p
 	}
+	each, _ := f.strides()
+	return f.planeOf(kernel.NewWords(max(f.planeWords(), f.height*each)), pool)
+}
+
+// planeOf returns a plane that goes back to pool, if there is one.
+func (f frame) planeOf(words []uint64, pool *sync.Pool) *plane {
 	each, chunks := f.strides()
-	return &plane{kernel.NewWords(max(f.planeWords(), f.height*each)), f.height, each, chunks, pool}
+	return &plane{words, f.height, each, chunks, pool}
 }
 
 func (p *plane) release() {
-	if p != nil {
+	if p != nil && p.pool != nil {
 		p.pool.Put(p)
 	}
 }

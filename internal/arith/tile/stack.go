@@ -35,6 +35,8 @@ type stack struct {
 	frame
 	c0, c1 [scheme.MostPrimes]*plane
 	stream *kernel.Stream
+	// adopted is the ciphertext whose memory the planes are, if they have none of their own.
+	adopted scheme.Ciphertext
 }
 
 // keepsStream reports whether a seeded stack in memory has its stream written out.
@@ -58,6 +60,15 @@ func (f frame) newStack(primes int) *stack {
 	return s
 }
 
+// adopt returns the stack of the one ciphertext c, which it owns.
+func (g Geometry) adopt(c scheme.Ciphertext) *stack {
+	s := &stack{frame: g.frame(1), adopted: c}
+	for p := range c.Primes() {
+		s.c0[p], s.c1[p] = s.planeOf(c.C0.Limbs()[p], nil), s.planeOf(c.C1.Limbs()[p], nil)
+	}
+	return s
+}
+
 func (f frame) newStacks(n, primes int) []*stack {
 	stacks := make([]*stack, n)
 	for i := range stacks {
@@ -75,6 +86,7 @@ func releaseStacks(stacks ...*stack) {
 			s.c0[p].release()
 			s.c1[p].release()
 		}
+		s.adopted.Release()
 		*s = stack{}
 	}
 }

@@ -105,9 +105,9 @@ func (p *passage) multiply(prime, c int) error {
 // accumulateEach adds to sum j the products with every step-th ciphertext of run,
 // from ciphertext j·gap.
 func accumulateEach(mod *kernel.Modulus, sums []kernel.Accumulator, run kernel.Run, gap, step int, products kernel.Products) {
-	ahead := products.Ahead
+	ahead, each := products.Ahead, len(products.Ahead)/len(sums)
 	for j := range sums {
-		products.A, products.Ahead = run.From(j*gap, step), ahead[len(ahead)*j/len(sums):]
+		products.A, products.Ahead = run.From(j*gap, step), ahead[j*each:]
 		mod.Accumulate(&sums[j], &products)
 	}
 }

@@ -4,7 +4,7 @@ import "sync"
 
 // A barrier makes some hundred short-lived vectors, and touching that much fresh
 // memory takes longer than the arithmetic. So they are cut from slabs, which are
-// wiped and used again whenever nobody is at work.
+// used again whenever nobody is at work.
 const (
 	slabWords = 1 << 17
 	// Slabs are added while they have fewer words than leastWords, or than perVector times
@@ -33,14 +33,13 @@ func Begin() (end func()) {
 			return
 		}
 		for i, slab := range scratch.slabs {
-			clear(slab)
 			scratch.slabs[i] = slab[:0]
 		}
 		scratch.current = 0
 	}
 }
 
-// newVec returns n zeros. It panics outside all work, where another's end could wipe them.
+// newVec returns n zeros. It panics outside all work, where another's end could free them.
 func newVec(n int) vec {
 	if n == 1 {
 		return single(0)
@@ -60,7 +59,9 @@ func newVec(n int) vec {
 		}
 		if slab := &scratch.slabs[scratch.current]; len(*slab)+n <= cap(*slab) {
 			*slab = (*slab)[:len(*slab)+n]
-			return (*slab)[len(*slab)-n : len(*slab) : len(*slab)]
+			v := (*slab)[len(*slab)-n : len(*slab) : len(*slab)]
+			clear(v)
+			return v
 		}
 	}
 	return make(vec, n)

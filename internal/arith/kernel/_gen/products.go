@@ -18,8 +18,9 @@ func products() {
 	function("accumulateShuffledAVX512", signature, func() { accumulate([]string{"b0", "b1"}, true) })
 	function("accumulatePlainAVX512", signature, func() { accumulate([]string{"b0"}, true) })
 	function("drainAVX512", "func(out, part *uint64, q uint64)", func() {
-		part, f, empty := argument("part"), newFolder(), zero()
+		part, out, f, empty := argument("part"), argument("out"), newFolder(), zero()
 		fill(U32(chunkBytes), func(i reg.Register) vector {
+			PREFETCHT0(indexed(out, i).Offset(chunkBytes)) // for the next task
 			lo, hi := indexed(part, i), indexed(part, i).Offset(chunkBytes)
 			s := sum{load(lo), load(hi)}
 			VMOVDQU64(empty, lo)

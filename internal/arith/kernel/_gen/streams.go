@@ -120,6 +120,7 @@ func accumulateSeeded(tables counterTables) {
 				PREFETCHT1(at(ahead, term*vectorBytes))
 				a0 := load(indexed(a0, offsetA))
 				for n, base := range []reg.Register{b0, b1} {
+					PREFETCHT1(indexed(base, offsetB).Offset(chunkBytes)) // for the next task
 					b := load(indexed(base, offsetB))
 					sums[2*n].addProduct(a0, b)
 					sums[2*n+1].addProduct(a1, b)
