@@ -1,9 +1,6 @@
 package outsource
 
 import (
-	"fmt"
-
-	"github.com/cryptgraph/cryptgraph/graph"
 	"github.com/cryptgraph/cryptgraph/internal/opaque"
 	"github.com/cryptgraph/cryptgraph/internal/owner/roster"
 )
@@ -35,19 +32,11 @@ func Scores(name string, scores map[string]float64) Input {
 
 // Features returns the input that has the given columns, for a program to read with
 // Vertex.InputFeatures. Each vertex that is named must have as many numbers as the
-// program reads, and any other has 0 in all columns.
+// program reads, and any other has 0 in all columns. Graph.Attributes has the numbers
+// that a file gives its vertices.
 func Features(name string, rows map[string][]float64) Input {
 	in := roster.NewFeatures(name, rows)
 	return *opaque.Wrap[Input](&in)
-}
-
-// Attributes returns the [Features] that are the named numeric attributes of g's vertices.
-func Attributes(name string, g *graph.Graph, attributes ...string) (Input, error) {
-	if len(attributes) == 0 {
-		return Input{}, fmt.Errorf("input %q: name at least one attribute", name)
-	}
-	in, err := roster.NewAttributes(name, attributes).From(g)
-	return *opaque.Wrap[Input](&in), err
 }
 
 // Seed returns the input that makes Vertex.Random draw the same numbers in each run of a
