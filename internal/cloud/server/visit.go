@@ -199,16 +199,22 @@ func (v *visit) reporting(ctx context.Context) context.Context {
 
 // tell sends a message that has no answer.
 func (v *visit) tell(m *pb.CloudMessage) {
-	_ = v.send(m, nil) // a failure has ended the visit's context
+	_ = v.lose(v.stream.Send(m)) // a failure has ended the visit's context
 }
 
+// send sends a batch or a result. From the revision ABRIDGED on an empty frame follows,
+// so a client that expects more fails, where both sides would wait for each other.
 func (v *visit) send(m *pb.CloudMessage, payload wire.Payload) error {
 	if err := v.stream.Send(m); err != nil {
 		return v.lose(err)
 	}
-	return wire.Send(payload.Encode, func(frame []byte) error {
+	sendFrame := func(frame []byte) error {
 		return v.lose(v.stream.Send(&pb.CloudMessage{Kind: &pb.CloudMessage_Data{Data: frame}}))
-	})
+	}
+	if err := wire.Send(payload.Encode, sendFrame); err != nil || v.call.Revision < pb.Revision_ABRIDGED {
+		return err
+	}
+	return sendFrame(nil)
 }
 
 func (v *visit) receive() (*pb.OwnerMessage, error) {

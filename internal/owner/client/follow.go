@@ -1,8 +1,10 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"time"
 
@@ -80,7 +82,9 @@ func (a *attendant) converse(ctx context.Context, l *line) (*encrypted.Result, e
 				return nil, err
 			}
 		case *pb.CloudMessage_Result:
-			result, err := l.call.ReadResult(kind.Result, l.data(), a.graph, a.Memory)
+			result, err := readWhole(l, kind.Result.GetRevision(), func(data io.Reader) (*encrypted.Result, error) {
+				return l.call.ReadResult(kind.Result, data, a.graph, a.Memory)
+			})
 			if err == nil && result.Coarse {
 				result.Ledger = a.ledger
 			}
@@ -92,7 +96,9 @@ func (a *attendant) converse(ctx context.Context, l *line) (*encrypted.Result, e
 }
 
 func (a *attendant) answer(ctx context.Context, l *line, m *pb.Batch) error {
-	batch, err := l.call.ReadBatch(m, l.data(), a.graph, a.Memory)
+	batch, err := readWhole(l, m.GetRevision(), func(data io.Reader) (*barrier.Batch, error) {
+		return l.call.ReadBatch(m, data, a.graph, a.Memory)
+	})
 	if err != nil {
 		return err
 	}
@@ -139,10 +145,24 @@ func (l *line) drain() error {
 	}
 }
 
-// data returns the payload of the message that was just received.
-func (l *line) data() io.Reader {
-	return wire.Receive(func() ([]byte, error) {
+var errEndOfData = fmt.Errorf("the server's data ends early: %w", wire.ErrMalformed)
+
+// readWhole gives read the payload of the message that was just received. If the
+// revision marks where that ends, it fails unless read stops just there.
+func readWhole[T any](l *line, revision pb.Revision, read func(io.Reader) (*T, error)) (*T, error) {
+	data := wire.Receive(func() ([]byte, error) {
 		m, err := l.receive()
+		if frame, ok := m.GetKind().(*pb.CloudMessage_Data); ok && len(frame.Data) == 0 {
+			return nil, errEndOfData
+		}
 		return m.GetData(), err
 	})
+	content, err := read(data)
+	if err != nil || revision < pb.Revision_ABRIDGED {
+		return content, err
+	}
+	if _, err := data.Read(make([]byte, 1)); !errors.Is(err, errEndOfData) {
+		return nil, cmp.Or(err, wire.ErrMalformed)
+	}
+	return content, nil
 }

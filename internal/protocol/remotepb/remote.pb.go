@@ -2385,6 +2385,7 @@ func (x *Start) GetRevision() Revision {
 // The ciphertexts of a Batch, a Reply or a Result follow it as data, in the
 // order of its operands or forms. Their sizes follow from the graph's header. The
 // details of an operand's or an answer's notes come before its ciphertexts.
+// From the revision ABRIDGED on, empty data ends that of a Batch or a Result.
 //
 // On a sparse graph, an operand's public vectors are data too, as little-endian doubles
 // before its details. The sealed list of edges comes last, if a request reads it.
