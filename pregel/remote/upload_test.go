@@ -126,6 +126,7 @@ func TestMetricsOfDiskAndWorkers(t *testing.T) {
 	}
 	for name, want := range map[string]float64{
 		"graphs": 1, "graphs_damaged": 0, "workers": 3, "cluster_workers": 7, `uploads_total{outcome="stored"}`: 1,
+		`runs_ended_total{outcome="failed"}`: 0, `uploads_total{outcome="refused"}`: 0,
 		`stored_bytes{kind="graphs"}`: float64(must(os.Stat(file)).Size()),
 	} {
 		if value(name) != want {

@@ -43,13 +43,18 @@ func newMetrics(s *Server) *metrics {
 	counter := func(name, help string) prometheus.Counter {
 		return add.NewCounter(prometheus.CounterOpts{Name: name, Help: help})
 	}
-	byOutcome := func(name, help string) *prometheus.CounterVec {
-		return add.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, []string{"outcome"})
+	// Each outcome starts at 0: an alert on a counter's increase misses one that appears at 1.
+	byOutcome := func(name, help string, outcomes ...outcome) *prometheus.CounterVec {
+		counters := add.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, []string{"outcome"})
+		for _, o := range outcomes {
+			counters.WithLabelValues(string(o))
+		}
+		return counters
 	}
 	return &metrics{
 		registry:     registry,
-		ended:        byOutcome("cryptgraph_runs_ended_total", "Runs that have ended."),
-		uploads:      byOutcome("cryptgraph_uploads_total", "Calls that brought a graph."),
+		ended:        byOutcome("cryptgraph_runs_ended_total", "Runs that have ended.", done, failed, refused, cancelled, expired),
+		uploads:      byOutcome("cryptgraph_uploads_total", "Calls that brought a graph.", "stored", "refused", "cut"),
 		supersteps:   counter("cryptgraph_supersteps_total", "Supersteps that have run."),
 		checkpoints:  counter("cryptgraph_checkpoints_total", "Checkpoints that were written."),
 		unsaved:      counter("cryptgraph_checkpoints_failed_total", "Checkpoints that could not be written."),
