@@ -22,7 +22,7 @@ func (e Eigenvector) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.
 	n, x := float64(ctx.NumVertices()), ctx.Const(1)
 	if ctx.Superstep() > 0 {
 		x = v.Get(centrality).Add(msgs.Sum()).Within(0, n)
-		x = x.Div(x.Total().Scale(1/n).Within(1, n)).Within(0, n)
+		x = overMean(ctx, v, x).Within(0, n)
 	}
 	if ctx.Superstep() == e.Iterations {
 		length := x.Mul(x).Total().Within(n, n*n).Sqrt()
@@ -33,4 +33,18 @@ func (e Eigenvector) Compute(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.
 	v.Set(centrality, x)
 	v.Send(v.Out(), x)
 	return nil
+}
+
+// overMean divides x by its mean, which is at least 1.
+//
+// The parts of a bipartite graph get a total apart, each with its own error, and the bound
+// on that would double in each round. So there all vertices take the first one's factor.
+func overMean(ctx *vertex.Context, v *vertex.Vertex, x vertex.Value) vertex.Value {
+	n := float64(ctx.NumVertices())
+	mean := x.Total().Scale(1/n).Within(1, n)
+	if !ctx.Bipartite() {
+		return x.Div(mean)
+	}
+	first := v.Index().Equal(ctx.Const(0))
+	return x.Mul(ctx.Const(1).Div(mean).Mul(first).Total().Within(0, 1))
 }

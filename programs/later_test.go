@@ -64,6 +64,18 @@ func TestLaterProgramsKeepTheirBounds(t *testing.T) {
 	}
 }
 
+// Each part of a complete bipartite graph has half of the squares.
+func TestEigenvectorKeepsItsDigitsOnABipartiteGraph(t *testing.T) {
+	g, err := graph.Read(strings.NewReader("a x\na y\na z\nb x\nb y\nb z\n"), graph.Bipartite(true), graph.Directed(false))
+	require.NoError(t, err)
+	job, err := conformance.Parse("eigenvector --iterations=30")
+	require.NoError(t, err)
+	result, err := encrypted(t.Context(), g, job)
+	require.NoError(t, err)
+	second := math.Sqrt(1.0 / 6)
+	assert.InDeltaSlice(t, []float64{0.5, 0.5, second, second, second}, result.Column("eigenvector"), 1e-6)
+}
+
 // Whole numbers must be exact, and others within 1e-5 of the largest.
 func TestAgainstNetworkX(t *testing.T) {
 	for _, c := range []struct {
