@@ -119,7 +119,7 @@ func TestModes(t *testing.T) {
 	}
 	var table strings.Builder
 	require.NoError(t, all.WriteTable(&table))
-	assert.Regexp(t, `(?s)supersteps\n.*; sparse, whose superstep takes [\d.]+× .*; pool, whose`, table.String())
+	assert.Regexp(t, `(?s)superstep\n.*; sparse, whose superstep takes [\d.]+× .*; pool, whose`, table.String())
 }
 
 func TestRefusals(t *testing.T) {

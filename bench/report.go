@@ -86,7 +86,11 @@ func (r *Report) WriteTable(w io.Writer) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s; cores: %d\n", r.Machine, r.Cores)
 	for _, g := range r.Graphs {
-		fmt.Fprintf(&text, "\n%d vertices, %d supersteps%s\n", g.Vertices, g.Supersteps, r.beside(g))
+		plural := "s"
+		if g.Supersteps == 1 {
+			plural = ""
+		}
+		fmt.Fprintf(&text, "\n%d vertices, %d superstep%s%s\n", g.Vertices, g.Supersteps, plural, r.beside(g))
 		g.writeTimings(&text)
 		fmt.Fprintf(&text, "  %d tasks and a serial share of %.1f%% would allow 64 workers %s\n", g.Tasks, 100*g.SerialShare, times(g.Projected64))
 		g.writeBaselines(&text)

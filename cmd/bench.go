@@ -138,6 +138,9 @@ func (f *benchFlags) measure(c *cobra.Command, name string, program vertex.Progr
 	if err := f.check(sourcesOf(c, args...)); err != nil {
 		return err
 	}
+	if c.Flags().Changed("members") && !slices.Contains(f.modes, "pool") {
+		return usagef("--members is for a pool: add --modes pool")
+	}
 	graphs, err := f.graphs(c, args)
 	if err != nil {
 		return err

@@ -162,3 +162,14 @@ func TestARangeThatUnderflowsIsRefusedWithItsLine(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestABrokenPromiseOnMessagesNamesItsOwnSuperstep(t *testing.T) {
+	_, err := encrypted(t.Context(), awkward.Star(undirected, 20), compute(func(ctx *vertex.Context, v *vertex.Vertex, msgs vertex.Messages) {
+		if v.Send(v.Out(), ctx.Const(1)); ctx.Superstep() == 1 {
+			end(v, msgs.Sum().Within(0, 10))
+		}
+	}))
+	if err == nil || !strings.Contains(err.Error(), "in superstep 1 a value") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -146,7 +146,7 @@ func (l *Lowering) promise(n *Node, within *record.Node) *Node {
 	if _, ok := n.Span.Meet(within.Range); !ok || public {
 		within.Site.Refuse("Within promises %v, but the value is in %v: correct the range", within.Range, n.Span)
 	}
-	narrow(n, within.Range, within.Site, narrowDepth)
+	narrow(n, within.Range, within, narrowDepth)
 	n.Basis = barrier.Stated
 	l.promises = append(l.promises, n)
 	return n
@@ -157,13 +157,13 @@ const narrowDepth = 8
 
 // narrow passes a promised range back through sums and scalings. That is how
 // a Within at the end of a formula buys accuracy for the product at its start.
-func narrow(n *Node, r interval.Range, promise record.Site, depth int) {
+func narrow(n *Node, r interval.Range, promise *record.Node, depth int) {
 	r = interval.Range{Lo: r.Lo, Hi: r.Hi}
 	met, ok := n.Span.Meet(r)
 	if !ok || depth == 0 || n.Kind == Public || r.Covers(n.Span) {
 		return
 	}
-	n.Span, n.Promise, n.Basis = met, promise, max(n.Basis, barrier.Implied)
+	n.Span, n.Promise, n.PromisedIn, n.Basis = met, promise.Site, promise.Step, max(n.Basis, barrier.Implied)
 	switch n.Kind {
 	case Scale:
 		narrow(n.Args[0], met.Scale(1/n.Factor), promise, depth-1)

@@ -54,6 +54,8 @@ type Node struct {
 	Span    interval.Range
 	Basis   barrier.Basis
 	Promise record.Site
+	// PromisedIn is the superstep of that Within, which for a sum of messages is after Step.
+	PromisedIn int
 	// Fixed marks a matrix made from planes entry by entry, which serves a whole run.
 	Fixed bool
 	// Uniform marks a vector that is the same for all vertices.

@@ -24,8 +24,8 @@ var ownerTimes = [...]struct {
 	// transform is for encoding or decoding all slots, where it is not lost in the rest.
 	transform float64
 }{
-	scheme.Standard: {300e-6, 90e-6, 430e-6, 0},
-	scheme.Wide:     {450e-6, 130e-6, 600e-6, 1.6e-3},
+	scheme.Standard: {180e-6, 70e-6, 220e-6, 0},
+	scheme.Wide:     {280e-6, 130e-6, 350e-6, 1.6e-3},
 }
 
 // kernelTimes are for one prime of the cloud's arithmetic.
@@ -39,10 +39,10 @@ func times(g tile.Geometry) kernelTimes {
 	size := float64(g.Parameters().Slots()) / 8192 // the degree that was measured
 	switch kernel.Name() {
 	case "portable":
-		return kernelTimes{ntt: 85e-6 * size, stream: 55e-6 * size, cached: 40e-6 * size}
+		return kernelTimes{ntt: 65e-6 * size, stream: 40e-6 * size, cached: 25e-6 * size}
 	case "avx512-ifma":
 		return kernelTimes{ntt: 12e-6 * size, stream: 6e-6 * size, cached: 1.8e-6 * size}
-	default: // AVX2: the portable times, over what it gains on a Zen 3 core
+	default: // AVX2
 		return kernelTimes{ntt: 16e-6 * size, stream: 13e-6 * size, cached: 11e-6 * size}
 	}
 }

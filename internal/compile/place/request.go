@@ -8,7 +8,7 @@ import (
 )
 
 func (p *Placer) claim(n *node) barrier.Claim {
-	return barrier.Claim{Range: n.Span, Site: p.line(n.Site), Promise: p.line(n.Promise), Basis: n.Basis, Superstep: n.Step}
+	return barrier.Claim{Range: n.Span, Site: p.line(n.Site), Promise: p.line(n.Promise), Basis: n.Basis, Superstep: max(n.Step, n.PromisedIn)}
 }
 
 // plain returns the read of n, if it is public.
