@@ -99,7 +99,7 @@ func TestUploadsBarMoves(t *testing.T) {
 	t.Cleanup(func() { _ = client.Wait() }) // the test's end kills it
 	var shown transcript
 	go func() { _, _ = io.Copy(&shown, screen) }()
-	partWay := regexp.MustCompile(`uploading MiB +[1-8]\d%`)
+	partWay := regexp.MustCompile(`uploading MiB \d+/\d+ +[1-8]\d%`)
 	s.await(s.server, "the bar is part of the way", func() bool { return partWay.MatchString(shown.String()) })
 }
 

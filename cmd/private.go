@@ -92,9 +92,10 @@ func readPrivateFile(p *flags.Private, name, path, encoding string) error {
 		return fmt.Errorf("--%s%s: %w", name, flags.FileSuffix, err)
 	}
 	defer file.Close()
-	if p.Kind == flags.Features {
+	switch p.Kind {
+	case flags.Features:
 		return readFeatures(p, file, shown, encoding)
-	} else if p.Kind == flags.Seed {
+	case flags.Seed:
 		return readSeed(p, file, shown)
 	}
 	in := table.Input{Name: name, Scored: p.Kind == flags.Scores}

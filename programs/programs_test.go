@@ -238,7 +238,11 @@ func TestOwnersShareIsLinear(t *testing.T) {
 				if err != nil {
 					t.Fatalf("%s, %d vertices, %+v: %v", line, n, kind, err)
 				}
-				if each := float64(cost.OwnerNumbers) / float64(n*cost.Supersteps); math.IsNaN(each) || each > 8 {
+				steps := cost.Supersteps
+				if p, ok := job.Program.(*programs.PageRank); ok && p.UseWeights {
+					steps *= 2 // its superstep has a division, and so two barriers
+				}
+				if each := float64(cost.OwnerNumbers) / float64(n*steps); math.IsNaN(each) || each > 8 {
 					t.Errorf("%s, %d vertices, %+v: the owner handles %.1f numbers a vertex a superstep", line, n, kind, each)
 				}
 			}

@@ -72,7 +72,7 @@ type Quadratic struct{ C0, C1, C2 Poly }
 func (e *Evaluator) Tensor(a, b Ciphertext) Quadratic {
 	p, n := a.C0.params, a.Primes()
 	out := Quadratic{p.NewPoly(n), p.NewPoly(n), p.NewPoly(n)}
-	e.split(n, func(i int) {
+	e.parts.Split(n, func(i int) {
 		m := p.Modulus(i)
 		m.Dot(out.C0.limbs[i], a.C0.limbs[i:i+1], b.C0.limbs[i:i+1])
 		m.Dot(out.C1.limbs[i], []kernel.Limb{a.C0.limbs[i], a.C1.limbs[i]}, []kernel.Limb{b.C1.limbs[i], b.C0.limbs[i]})

@@ -22,11 +22,11 @@ func (e *Evaluator) decompose(p Poly) digits {
 	moduli, d := e.params.tables().moduli, digits{params: e.params, count: p.Primes()}
 	coefficients := e.params.NewPoly(d.count)
 	defer coefficients.Release()
-	e.split(d.count, func(digit int) {
+	e.parts.Split(d.count, func(digit int) {
 		d.limbs[digit][digit] = p.limbs[digit]
 		moduli[digit].INTT(coefficients.limbs[digit], p.limbs[digit])
 	})
-	e.split(d.count*d.count, func(part int) {
+	e.parts.Split(d.count*d.count, func(part int) {
 		digit, other := part/d.count, part%d.count
 		j, from := d.prime((digit+1+other)%(d.count+1)), moduli[digit]
 		d.limbs[j][digit] = e.params.newLimb()
@@ -59,7 +59,7 @@ func (e *Evaluator) switchOnto(sum *Ciphertext, d *digits, k *SwitchKey, plus ad
 		*sum = p.NewCiphertext(d.count)
 		sum.C0.limbs[p.special], sum.C1.limbs[p.special] = p.newLimb(), p.newLimb()
 	}
-	e.split(d.count+1, func(i int) {
+	e.parts.Split(d.count+1, func(i int) {
 		j := d.prime(i)
 		m := p.Modulus(j)
 		times := uint64(1)

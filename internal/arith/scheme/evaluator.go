@@ -13,14 +13,14 @@ type Evaluator struct {
 	rotations       map[int]*SwitchKey
 	// firstHop starts the shortest chain of keys that adds up to each step.
 	firstHop []uint16
-	split    Split
+	parts    Splitter
 }
 
 // NewEvaluator returns an evaluator with the given rotation keys, by their step
 // between 1 and Slots-1. Step 1 must be among them, so that every rotation is
 // some chain of keys.
 func (p *Parameters) NewEvaluator(relinearization *SwitchKey, rotations map[int]*SwitchKey) *Evaluator {
-	e := &Evaluator{params: p, relinearization: relinearization, rotations: rotations, firstHop: make([]uint16, p.Slots()), split: inOrder}
+	e := &Evaluator{params: p, relinearization: relinearization, rotations: rotations, firstHop: make([]uint16, p.Slots()), parts: inOrder{}}
 	hops := slices.Sorted(maps.Keys(rotations))
 	queue := make([]int, 1, p.Slots())
 	for i := 0; i < len(queue); i++ {

@@ -29,7 +29,7 @@ type Machine struct {
 
 // NewMachine returns a machine that runs its tasks on p.
 func NewMachine(k *Keys, p *work.Pool) *Machine {
-	return &Machine{keys: k, geometry: k.geometry, params: k.geometry.Parameters(), evaluator: k.evaluator.Splitting(p.Split), pool: p, share: share{0, 1}}
+	return &Machine{keys: k, geometry: k.geometry, params: k.geometry.Parameters(), evaluator: k.evaluator.Splitting(p), pool: p, share: share{0, 1}}
 }
 
 // Share returns a machine whose ColSums, RowSums and ProductSums do one of count

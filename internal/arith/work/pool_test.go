@@ -147,8 +147,8 @@ func TestTraceOfParts(t *testing.T) {
 			pool.Split(4, func(int) { time.Sleep(time.Second) })
 			return sleep(0)
 		})
-		for workers, want := range map[int]time.Duration{1: 10, 2: 5, 4: 3, 64: 2} {
-			if got := trace.Time(workers); err != nil || got != want*time.Second {
+		for workers, want := range map[int]float64{1: 10, 2: 5, 4: 3, 64: 2} {
+			if got := trace.Time(workers); err != nil || got.Seconds() != want {
 				t.Errorf("%d workers take %v, error %v", workers, got, err)
 			}
 		}

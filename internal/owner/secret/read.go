@@ -71,11 +71,7 @@ func (s *Session) Read(ctx context.Context, run *profile.Context, o barrier.Oper
 func (s *Session) Beside(ctx context.Context, plain, spread func() error) error {
 	one := func() error {
 		return s.pool.Each(ctx, 1, func(int) (err error) {
-			defer func() {
-				if recover() != nil { // what was thrown may quote a plaintext
-					err = errors.New("the owner failed in following errors")
-				}
-			}()
+			defer contain(&err)
 			return plain()
 		})
 	}
@@ -83,9 +79,17 @@ func (s *Session) Beside(ctx context.Context, plain, spread func() error) error 
 		return cmp.Or(one(), spread())
 	}
 	var group errgroup.Group
-	group.Go(one)
-	err := spread()
-	return cmp.Or(group.Wait(), err)
+	group.Go(func() (err error) { // it starts later, so the one long task comes first
+		defer contain(&err)
+		return spread()
+	})
+	return cmp.Or(one(), group.Wait())
+}
+
+func contain(err *error) {
+	if recover() != nil { // what was thrown may quote a plaintext
+		*err = errors.New("the owner failed in its arithmetic")
+	}
 }
 
 var errMalformed = errors.New("the cloud sent a malformed value")
