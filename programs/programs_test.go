@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -239,7 +240,7 @@ func TestOwnersShareIsLinear(t *testing.T) {
 					t.Fatalf("%s, %d vertices, %+v: %v", line, n, kind, err)
 				}
 				steps := cost.Supersteps
-				if p, ok := job.Program.(*programs.PageRank); ok && p.UseWeights {
+				if strings.HasPrefix(line, "pagerank --use-weights") {
 					steps *= 2 // its superstep has a division, and so two barriers
 				}
 				if each := float64(cost.OwnerNumbers) / float64(n*steps); math.IsNaN(each) || each > 8 {
