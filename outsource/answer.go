@@ -92,14 +92,26 @@ func (d *desk) compute(ctx context.Context, r barrier.Request, found *profile.Fi
 		return nil, errMalformed
 	case r.Op == barrier.Refresh:
 		return operands[0], nil
-	case r.Op == barrier.Input:
-		return d.input(r)
-	case r.Op == barrier.Identity:
-		return profile.Identity(r.Dims.Rows), nil
-	case r.Op == barrier.Random:
-		return d.random(r)
+	case r.Op == barrier.Input, r.Op == barrier.Identity, r.Op == barrier.Random:
+		made, err := d.supply(r)
+		if err != nil {
+			return nil, err
+		}
+		return made, made.Hold(r.Claim)
 	default:
 		return d.run.Apply(r, operands, d.allowHalt, found)
+	}
+}
+
+// supply returns numbers that come from the owner alone.
+func (d *desk) supply(r barrier.Request) (*profile.Numbers, error) {
+	switch r.Op {
+	case barrier.Identity:
+		return profile.Identity(r.Dims.Rows), nil
+	case barrier.Random:
+		return d.random(r)
+	default:
+		return d.input(r)
 	}
 }
 
@@ -172,6 +184,5 @@ func (d *desk) input(r barrier.Request) (*profile.Numbers, error) {
 	if err != nil {
 		return nil, err
 	}
-	input := profile.Exact(xs[r.Offset:][:r.Dims.Rows])
-	return input, input.Hold(r.Claim)
+	return profile.Exact(xs[r.Offset:][:r.Dims.Rows]), nil
 }

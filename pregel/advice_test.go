@@ -173,3 +173,20 @@ func TestABrokenPromiseOnMessagesNamesItsOwnSuperstep(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestPromisesOnWhatTheOwnerSuppliesAreChecked(t *testing.T) {
+	g := awkward.Star(undirected, 40)
+	for name, value := range map[string]func(*vertex.Vertex) vertex.Value{
+		"random numbers": func(v *vertex.Vertex) vertex.Value { return v.Random("seed").Within(0, 0.5).Total() },
+		"a vertex itself": func(v *vertex.Vertex) vertex.Value {
+			return v.Self().Row().Within(0, 0.5).Mul(v.Out().Row().Plus(v.Index())).Sum()
+		},
+	} {
+		for way, run := range storages(g) {
+			program := compute(func(_ *vertex.Context, v *vertex.Vertex, _ vertex.Messages) { end(v, value(v)) })
+			if v, err := judgeRun(t, run, g, program, outsource.Seed("seed", "1")); v != rightlyOut {
+				t.Errorf("%s, %s: %s: %v", name, way, v, err)
+			}
+		}
+	}
+}
