@@ -89,6 +89,7 @@ func accumulate(right []string, shuffled bool) {
 				if shuffled {
 					b = apply(VPERMQ, indexed(base, offsetB), order)
 				} else {
+					PREFETCHT1(indexed(base, offsetB).Offset(chunkBytes)) // for the next task
 					b = load(indexed(base, offsetB))
 				}
 				sums[2*n].addProduct(a0, b)
